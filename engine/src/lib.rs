@@ -1,0 +1,50 @@
+//! A regex engine with RE2's syntax, whose every search takes at most pattern size × text size.
+//!
+//! A [`Regex`] is immutable and can be shared. Searching needs scratch memory, which lives in a
+//! [`Matcher`]: make one per thread and keep it.
+//!
+//! ```
+//! use csearch_engine::Regex;
+//!
+//! let mut matcher = Regex::new(r"(?P<area>\d{3})-(\d{4})")?.matcher();
+//! assert_eq!(matcher.find("call 555-0199"), Some(5..13));
+//! let groups = matcher.captures("call 555-0199").unwrap();
+//! assert_eq!(groups.name("area"), Some(5..8));
+//! assert_eq!(matcher.replace_all("555-0199", "$2 (${area})"), b"0199 (555)");
+//! # Ok::<(), csearch_engine::Error>(())
+//! ```
+//!
+//! [`RegexSet`] matches thousands of patterns at once. [`BacktrackRegex`] trades the linear bound
+//! for backreferences and look-around. [`limits`] states what is refused.
+//!
+//! A pattern passes through four stages, each a module: `syntax` parses and simplifies it,
+//! `program` compiles it to a byte automaton, `literal` finds strings that every match holds, and
+//! `matcher` picks among the algorithms in `dfa` and `nfa`.
+
+mod backtrack;
+mod captures;
+mod dfa;
+mod dot;
+mod error;
+mod input;
+pub mod limits;
+mod lines;
+mod literal;
+mod matcher;
+mod nfa;
+mod options;
+mod program;
+mod regex;
+mod set;
+pub mod syntax;
+
+pub use backtrack::{BacktrackMatcher, BacktrackRegex, BudgetSpent};
+pub use captures::Captures;
+pub use error::{Error, ErrorKind};
+pub use input::{Anchor, Input, Successive};
+pub use lines::{line_around, without_line_end};
+pub use matcher::{Algorithm, Answer, Matcher};
+pub use options::Options;
+pub use regex::{MatchRange, Regex};
+pub use set::{RegexSet, SetMatcher};
+pub use syntax::escape;

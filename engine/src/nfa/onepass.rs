@@ -1,0 +1,117 @@
+//! The one-pass matcher, for patterns in which the next byte always decides the way.
+//!
+//! In `(\d+)-(\d+)` at most one thread survives each byte, so the groups can be written as the
+//! text is read, from a table. It matches a whole range, such as the span that the DFA has found.
+
+use rustc_hash::FxHashMap;
+
+use crate::Input;
+use crate::captures::UNSET;
+use crate::program::{Inst, InstId, Program, SparseSet};
+
+/// The most cells in the table.
+const MAX_CELLS: usize = 1 << 17;
+
+/// The one path from a state to a byte, or to the end of the match.
+#[derive(Clone, Copy, PartialEq)]
+struct Path {
+    /// The row of the next state.
+    next: u32,
+    /// A bit for each slot that the path sets.
+    saves: u32,
+    /// A bit for each of the program's conditions that the path needs.
+    looks: u16,
+}
+
+const NO_PATH: Path = Path { next: u32::MAX, saves: 0, looks: 0 };
+
+pub(crate) struct OnePass {
+    /// A row for each state: a path for each byte class, then the path to the match.
+    table: Vec<Path>,
+}
+
+impl OnePass {
+    /// `None` if the pattern is ambiguous or too large.
+    pub fn new(program: &Program) -> Option<OnePass> {
+        if program.slots > u32::BITS as usize {
+            return None;
+        }
+        let alphabet = &program.alphabet;
+        let stride = alphabet.len() + 1;
+        let mut entries = vec![program.start];
+        let mut rows = FxHashMap::<InstId, u32>::from_iter([(program.start, 0)]);
+        let mut table = Vec::new();
+        let mut seen = SparseSet::new(program.insts.len());
+        let mut visits = 0;
+        while let Some(&entry) = entries.get(table.len() / stride) {
+            let mut row = vec![NO_PATH; stride];
+            let mut stack = vec![(entry, Path { next: 0, ..NO_PATH })];
+            seen.clear();
+            while let Some((id, path)) = stack.pop() {
+                visits += 1;
+                if !seen.insert(id) || visits.max(table.len()) > MAX_CELLS {
+                    return None;
+                }
+                match program[id] {
+                    Inst::Split(first, second) => stack.extend([(first, path), (second, path)]),
+                    Inst::Save(slot, next) => {
+                        stack.push((next, Path { saves: path.saves | 1 << slot, ..path }));
+                    }
+                    Inst::Look(look, next) => {
+                        let bit = program.looks.iter().position(|&known| known == look)?;
+                        stack.push((next, Path { looks: path.looks | 1 << bit, ..path }));
+                    }
+                    Inst::Bytes(ref edges) => {
+                        for edge in edges {
+                            let next = *rows.entry(edge.next).or_insert_with(|| {
+                                entries.push(edge.next);
+                                ((entries.len() - 1) * stride) as u32
+                            });
+                            let cells =
+                                &mut row[alphabet.class(edge.low)..=alphabet.class(edge.high)];
+                            if cells.iter().any(|&cell| cell != NO_PATH) {
+                                return None;
+                            }
+                            cells.fill(Path { next, ..path });
+                        }
+                    }
+                    Inst::Match => row[stride - 1] = path,
+                    Inst::Irregular(..) => return None,
+                }
+            }
+            table.append(&mut row);
+        }
+        Some(OnePass { table })
+    }
+
+    /// Whether the whole range matches. Fills as many `slots` as there are.
+    pub fn search(&self, program: &Program, input: Input<'_>, slots: &mut [usize]) -> bool {
+        slots.fill(UNSET);
+        let mut row = 0;
+        let mut take = |class: usize, at: usize| {
+            let path = self.table[row + class];
+            let holds = |bit: usize| program.looks[bit].holds_at(input.text, at, program.latin1);
+            if path.next == NO_PATH.next || !bits(path.looks.into()).all(holds) {
+                return false;
+            }
+            for slot in bits(path.saves) {
+                if let Some(value) = slots.get_mut(slot) {
+                    *value = at;
+                }
+            }
+            row = path.next as usize;
+            true
+        };
+        (input.start..input.end).all(|at| take(program.alphabet.class(input.text[at]), at))
+            && take(program.alphabet.len(), input.end)
+    }
+}
+
+/// The numbers of the set bits.
+fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
+}

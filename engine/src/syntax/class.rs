@@ -1,0 +1,109 @@
+//! Sets of characters, and the named ones. The Unicode data comes from `regex-syntax`.
+
+use std::ops::RangeInclusive;
+
+use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
+
+/// A set of characters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Class(ClassUnicode);
+
+impl Class {
+    /// The characters, as ascending ranges that do not touch.
+    pub fn ranges(&self) -> impl ExactSizeIterator<Item = RangeInclusive<char>> + Clone {
+        self.0.ranges().iter().map(|range| range.start()..=range.end())
+    }
+
+    /// How many characters there are.
+    pub fn size(&self) -> usize {
+        self.ranges().map(Iterator::count).sum()
+    }
+
+    pub(crate) fn new(ranges: impl IntoIterator<Item = RangeInclusive<char>>) -> Class {
+        let ranges = ranges.into_iter().map(|r| ClassUnicodeRange::new(*r.start(), *r.end()));
+        Class(ClassUnicode::new(ranges))
+    }
+
+    pub(crate) fn of(c: char) -> Class {
+        Class::new([c..=c])
+    }
+
+    pub(crate) fn any() -> Class {
+        Class::new(['\0'..=char::MAX])
+    }
+
+    /// The least and the greatest character.
+    pub(crate) fn bounds(&self) -> Option<(char, char)> {
+        Some((self.0.ranges().first()?.start(), self.0.ranges().last()?.end()))
+    }
+
+    pub(crate) fn contains(&self, c: char) -> bool {
+        self.ranges().any(|range| range.contains(&c))
+    }
+
+    pub(crate) fn without(mut self, range: RangeInclusive<char>) -> Class {
+        self.0.difference(&Class::new([range]).0);
+        self
+    }
+
+    pub(crate) fn negated(mut self) -> Class {
+        self.0.negate();
+        self
+    }
+
+    /// With every character that simple case folding makes equal to one of these.
+    pub(crate) fn folded(mut self) -> Class {
+        self.0.case_fold_simple();
+        self
+    }
+
+    /// `\d`, `\s` or `\w`, by its letter.
+    pub(crate) fn perl(letter: char, unicode: bool) -> Option<Class> {
+        match letter {
+            _ if unicode => Class::from_tables(&format!("\\{letter}")),
+            'd' => Class::posix("digit"),
+            'w' => Class::posix("word"),
+            _ => Some(Class::new(['\t'..='\n', '\x0C'..='\r', ' '..=' '])),
+        }
+    }
+
+    /// `[:name:]`
+    pub(crate) fn posix(name: &str) -> Option<Class> {
+        let pairs: &[u8] = match name {
+            "alnum" => b"09AZaz",
+            "alpha" => b"AZaz",
+            "ascii" => b"\0\x7F",
+            "blank" => b"\t\t  ",
+            "cntrl" => b"\0\x1F\x7F\x7F",
+            "digit" => b"09",
+            "graph" => b"!~",
+            "lower" => b"az",
+            "print" => b" ~",
+            "punct" => b"!/:@[`{~",
+            "space" => b"\t\r  ",
+            "upper" => b"AZ",
+            "word" => b"09AZ__az",
+            "xdigit" => b"09AFaf",
+            _ => return None,
+        };
+        Some(Class::new(pairs.chunks(2).map(|pair| char::from(pair[0])..=char::from(pair[1]))))
+    }
+
+    /// `\p{name}`: a general category, a script or another Unicode property.
+    pub(crate) fn property(name: &str) -> Option<Class> {
+        match name {
+            // Surrogates are a category, but no text holds one.
+            "Cs" => Some(Class::new([])),
+            _ => Class::from_tables(&format!("\\p{{{name}}}")),
+        }
+    }
+
+    /// `regex-syntax` offers its tables only through its parser.
+    fn from_tables(escape: &str) -> Option<Class> {
+        match regex_syntax::parse(escape).ok()?.into_kind() {
+            HirKind::Class(hir::Class::Unicode(class)) => Some(Class(class)),
+            HirKind::Literal(one) => str::from_utf8(&one.0).ok()?.chars().next().map(Class::of),
+            _ => None,
+        }
+    }
+}

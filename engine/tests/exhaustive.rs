@@ -1,0 +1,84 @@
+//! Every small pattern on every small text, through every algorithm, against the reference.
+
+mod support;
+
+use csearch_engine::{Algorithm, Anchor, Answer, Input, Options, Regex};
+use support::reference::Re;
+use support::{Answered, check};
+
+/// Every tree with exactly `size` nodes.
+fn patterns(size: usize) -> Vec<Re> {
+    if size == 1 {
+        let bytes = [Re::Byte("a", b"a"), Re::Byte("b", b"b"), Re::Byte(".", b"ab ")];
+        return bytes.into_iter().chain([Re::Empty, Re::Start, Re::End, Re::Boundary]).collect();
+    }
+    let mut all = Vec::new();
+    for sub in patterns(size - 1).into_iter().map(Box::new) {
+        for (min, max) in [(0, None), (1, None), (0, Some(1)), (1, Some(2))] {
+            all.extend([true, false].map(|greedy| Re::Repeat {
+                sub: sub.clone(),
+                min,
+                max,
+                greedy,
+            }));
+        }
+        all.push(Re::Group(sub));
+    }
+    for left in 1..size - 1 {
+        for a in patterns(left).into_iter().map(Box::new) {
+            for b in patterns(size - 1 - left).into_iter().map(Box::new) {
+                all.extend([Re::Then(a.clone(), b.clone()), Re::Or(a.clone(), b)]);
+            }
+        }
+    }
+    all
+}
+
+fn texts(max_len: usize) -> Vec<Vec<u8>> {
+    let longer = |texts: &Vec<Vec<u8>>| {
+        Some(texts.iter().flat_map(|text| b"ab ".map(|b| [&text[..], &[b]].concat())).collect())
+    };
+    std::iter::successors(Some(vec![vec![]]), longer).take(max_len + 1).flatten().collect()
+}
+
+fn compare(longest: bool) {
+    let (texts, mut answered) = (texts(3), Answered::default());
+    for re in (1..=4).flat_map(patterns) {
+        let pattern = re.pattern();
+        // The small cache holds two or three states, so it flushes, thrashes and hands over.
+        let mut matchers = [1 << 20, 400].map(|bytes| {
+            let options = Options::new().longest(longest).dfa_cache_bytes(bytes);
+            Regex::with_options(&pattern, options).unwrap().matcher()
+        });
+        for (text, anchor) in
+            texts.iter().flat_map(|t| [Anchor::None, Anchor::Start, Anchor::Both].map(|a| (t, a)))
+        {
+            let input = Input::new(text).anchor(anchor);
+            let mut expected = re.search(text, anchor, longest);
+            if let (true, Some(groups)) = (re.has_empty_loop(), &mut expected) {
+                let Answer::Groups(pike) = matchers[0].search_with(Algorithm::PikeVm, input) else {
+                    panic!("{pattern} misses {input:?}");
+                };
+                let span = groups[0].clone().unwrap();
+                assert_eq!(pike.span().start, span.start, "{pattern} on {input:?}");
+                assert!(!longest || pike.span() == span, "{pattern} on {input:?}");
+                *groups = pike.iter().collect();
+            }
+            for matcher in &mut matchers {
+                check(matcher, input, &expected, &mut answered)
+                    .unwrap_or_else(|e| panic!("{pattern}: {e}"));
+            }
+        }
+    }
+    answered.assert_all_took_part();
+}
+
+#[test]
+fn leftmost_first() {
+    compare(false);
+}
+
+#[test]
+fn leftmost_longest() {
+    compare(true);
+}

@@ -1,0 +1,131 @@
+//! Seeded random patterns and texts: the engine against the `regex` crate, and each shortcut
+//! against the plain way.
+
+mod support;
+
+use csearch_engine::syntax::Syntax;
+use csearch_engine::{Anchor, BacktrackRegex, Input, Options, Regex, RegexSet, without_line_end};
+use fastrand::Rng;
+use support::{Answered, check, generate};
+
+const UNICODE: Options = Options::new().unicode(true);
+
+fn any_cache(rng: &mut Rng, options: Options) -> Options {
+    options.dfa_cache_bytes([0, 1000, 4000, 1 << 20, 1 << 20][rng.usize(..5)])
+}
+
+#[test]
+fn agrees_with_the_regex_crate() {
+    let (rng, mut answered) = (&mut Rng::with_seed(1), Answered::default());
+    for _ in 0..4000 {
+        let pattern = generate::pattern(rng, 4);
+        let Ok(theirs) = regex::Regex::new(&pattern) else { continue };
+        let mut ours = Regex::with_options(&pattern, any_cache(rng, UNICODE)).unwrap().matcher();
+        for _ in 0..8 {
+            let text = generate::text(rng, 20);
+            let start = text.floor_char_boundary(rng.usize(..=text.len()) / 2);
+            let expected = theirs.captures_at(&text, start);
+            let expected = expected.map(|c| c.iter().map(|m| m.map(|m| m.range())).collect());
+            let input = Input::new(&text).range(start..text.len());
+            check(&mut ours, input, &expected, &mut answered)
+                .unwrap_or_else(|e| panic!("{pattern}: {e}"));
+            let all: Vec<_> = theirs.find_iter(&text).map(|m| m.range()).collect();
+            assert_eq!(ours.find_iter(&text).collect::<Vec<_>>(), all, "{pattern} on {text:?}");
+            let replaced = theirs.replace_all(&text, "<$1|${0}$$>");
+            assert_eq!(ours.replace_all(&text, "<$1|${0}$$>"), replaced.as_bytes());
+        }
+    }
+}
+
+#[test]
+fn scanning_a_buffer_equals_trying_each_line() {
+    let rng = &mut Rng::with_seed(2);
+    for round in 0..3000 {
+        let pattern = generate::pattern(rng, 3);
+        let plain = Options::new().whole_word(round % 7 == 0).ignore_case(round % 5 == 0);
+        let mut by_line = Regex::with_options(&pattern, plain).unwrap().matcher();
+        let options = any_cache(rng, plain.line_mode(true));
+        let mut whole = Regex::with_options(&pattern, options).unwrap().matcher();
+        let mut text = generate::text(rng, if round % 50 == 0 { 30_000 } else { 300 });
+        text.retain(|c| c != '\r' || round % 3 == 0);
+        let lines = text.split_inclusive('\n');
+        let expected: Vec<_> =
+            lines.filter(|l| by_line.is_match(without_line_end(l.as_bytes()))).collect();
+        let mut found = Vec::new();
+        whole.matching_lines(text.as_bytes(), |line| {
+            found.push(&text[line]);
+            true
+        });
+        assert_eq!(found, expected, "{pattern} with {options:?}");
+    }
+}
+
+#[test]
+fn a_set_equals_its_patterns_one_by_one() {
+    let rng = &mut Rng::with_seed(3);
+    for round in 0..300 {
+        let count = if round % 2 == 0 { 3 } else { 30 };
+        let patterns: Vec<_> = (0..count).map(|_| generate::pattern(rng, 3)).collect();
+        let set = RegexSet::new(&patterns, Options::new().line_mode(true)).unwrap();
+        let mut singles: Vec<_> = set.regexes().iter().map(Regex::matcher).collect();
+        let (mut matcher, text) = (set.matcher(), generate::text(rng, 100));
+        let mut expected_lines = Vec::new();
+        for line in text.as_bytes().split_inclusive(|&b| b == b'\n') {
+            let content = without_line_end(line);
+            let expected: Vec<_> = (0..count).filter(|&i| singles[i].is_match(content)).collect();
+            assert_eq!(matcher.matches(content), expected, "{patterns:?} on {line:?}");
+            expected_lines.extend((!expected.is_empty()).then_some(line));
+        }
+        let mut lines = Vec::new();
+        matcher.matching_lines(text.as_bytes(), |line| {
+            lines.push(&text.as_bytes()[line]);
+            true
+        });
+        assert_eq!(lines, expected_lines, "{patterns:?}");
+    }
+}
+
+#[test]
+fn every_match_lies_in_the_possible_range() {
+    let (rng, mut matches) = (&mut Rng::with_seed(4), 0);
+    for _ in 0..2000 {
+        let regex = Regex::new(&generate::pattern(rng, 3)).unwrap();
+        let (range, mut matcher) = (regex.possible_match_range(rng.usize(..6)), regex.matcher());
+        for text in (0..60).map(|_| generate::text(rng, 3).into_bytes()) {
+            if matcher.is_match(Input::new(&text).anchor(Anchor::Both)) {
+                assert!(range.least <= text, "{regex:?} {range:?} {text:?}");
+                assert!(
+                    range.greatest.as_ref().is_none_or(|g| text <= *g),
+                    "{regex:?} {range:?} {text:?}"
+                );
+                matches += 1;
+            }
+        }
+    }
+    assert!(matches > 5000, "{matches}");
+}
+
+#[test]
+fn the_backtracker_starts_where_the_automata_do() {
+    let rng = &mut Rng::with_seed(5);
+    for _ in 0..1500 {
+        let pattern = generate::pattern(rng, 3);
+        let mut regular = Regex::new(&pattern).unwrap().matcher();
+        let ahead = Syntax::parse(&[format!("(?={pattern})")], Options::new()).unwrap();
+        let mut ahead = BacktrackRegex::new(ahead).unwrap().matcher();
+        let text = generate::text(rng, 6).replace("....", "");
+        let found = ahead.captures(&text).unwrap().map(|captures| captures.span().start);
+        assert_eq!(found, regular.find(&text).map(|span| span.start), "{pattern} on {text:?}");
+    }
+}
+
+#[test]
+fn a_printed_tree_parses_to_the_same_matches() {
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..1000 {
+        let regex = Regex::new(&generate::pattern(rng, 4)).unwrap();
+        let again = Regex::new(&regex.syntax().root().to_string()).unwrap();
+        let text = generate::text(rng, 20);
+        assert_eq!(regex.matcher().find(&text), again.matcher().find(&text), "{regex:?} {again:?}");
+    }
+}
