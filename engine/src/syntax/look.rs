@@ -101,6 +101,11 @@ impl Look {
             Some(c) if regex_syntax::is_word_character(c) => Side::Word,
             _ => Side::Other,
         };
+        // Bytes that are no character are no place for a match to sit.
+        let by_stray_byte = (at > 0 && before.is_none()) || (at < text.len() && after.is_none());
+        if self == Look::NotUnicodeBoundary && by_stray_byte {
+            return false;
+        }
         !inside_char && self.holds_between(side(before), side(after))
     }
 }

@@ -1,0 +1,181 @@
+//! From blocks of text to, for each trigram, the blocks that hold it.
+//!
+//! The simple way collects a (trigram, block) pair for each distinct trigram of each block, and
+//! sorts. Neighbouring blocks share most of their trigrams, so this takes 64 blocks at a time: a
+//! table has a word for every ASCII trigram, and each block sets its own bit. That is one store
+//! for each byte of text and leaves a sixth as many pairs, already in the form of a bitmap.
+//!
+//! A block's trigrams are those of: the two bytes before it, the block, and two LFs. So one that
+//! spans two blocks is indexed, a line start looks like `\n`, and every byte starts some trigram.
+
+use std::io;
+
+use memmap2::MmapMut;
+use rustc_hash::FxHashMap;
+
+use super::runs::Runs;
+use crate::format::STRIPE_BLOCKS;
+use crate::platform;
+
+/// The table's step for a trigram's first byte. A power of two would put the commonest trigrams
+/// in the same few cache sets.
+const FIRST_STEP: u32 = 128 * 128 + 264;
+const SLOTS: usize = 128 * FIRST_STEP as usize;
+/// Text is folded and turned into slots this much at a time, in loops that vectorise.
+const STEP: usize = 1024;
+/// A stripe ends early if its text is so varied as to give this many pairs.
+const MOST_PAIRS: usize = 1_500_000;
+
+/// A trigram's key above the number of a word in the stripe, and that word.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Pair {
+    place: u32,
+    word: u64,
+}
+
+pub(super) struct Inverter {
+    table: MmapMut,
+    /// The first `used` are the slots whose word is not zero.
+    touched: Vec<u32>,
+    used: usize,
+    beyond_ascii: FxHashMap<u32, u64>,
+    /// The last two bytes, folded.
+    before: [u8; 2],
+    /// The open block's number in the stripe.
+    block: usize,
+    pairs: Vec<Pair>,
+    spare: Vec<Pair>,
+    runs: Runs,
+}
+
+impl Inverter {
+    pub fn new(runs: Runs, busy: bool) -> io::Result<Inverter> {
+        Ok(Inverter {
+            table: platform::table_memory(8 * SLOTS, busy)?,
+            touched: Vec::new(),
+            used: 0,
+            beyond_ascii: FxHashMap::default(),
+            before: *b"\n\n",
+            block: 0,
+            pairs: Vec::new(),
+            spare: Vec::new(),
+            runs,
+        })
+    }
+
+    pub fn start_file(&mut self) {
+        self.before = *b"\n\n";
+    }
+
+    pub fn feed(&mut self, text: &[u8]) {
+        let (mut folded, mut slots) = ([0; STEP + 2], [0; STEP]);
+        let bit = 1 << (self.block % 64);
+        for part in text.chunks(STEP) {
+            let folded = &mut folded[..part.len() + 2];
+            folded[..2].copy_from_slice(&self.before);
+            folded[2..].iter_mut().zip(part).for_each(|(to, from)| *to = from.to_ascii_lowercase());
+            self.before.copy_from_slice(&folded[part.len()..]);
+            let trigrams = folded.iter().zip(&folded[1..]).zip(&folded[2..]);
+            let mut count = 0;
+            if folded.is_ascii() {
+                slots.iter_mut().zip(trigrams).for_each(|(to, ((&a, &b), &c))| *to = slot(a, b, c));
+                count = part.len();
+            } else {
+                for ((&a, &b), &c) in trigrams {
+                    if (a | b | c).is_ascii() {
+                        slots[count] = slot(a, b, c);
+                        count += 1;
+                    } else {
+                        *self.beyond_ascii.entry(u32::from_be_bytes([0, a, b, c])).or_default() |=
+                            bit;
+                    }
+                }
+            }
+            self.mark(&slots[..count], bit);
+        }
+    }
+
+    pub fn end_block(&mut self) -> io::Result<()> {
+        let before = self.before;
+        self.feed(if before[1] == b'\n' { b"\n" } else { b"\n\n" });
+        self.before = before;
+        self.block += 1;
+        if self.block.is_multiple_of(64) {
+            self.end_word();
+            if self.block == STRIPE_BLOCKS || self.pairs.len() >= MOST_PAIRS {
+                self.end_stripe()?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<Runs> {
+        if self.block > 0 {
+            self.end_word();
+            self.end_stripe()?;
+        }
+        Ok(self.runs)
+    }
+
+    /// The hot loop. It has no branch on the data: every slot is noted, and kept if it is new.
+    fn mark(&mut self, slots: &[u32], bit: u64) {
+        if self.touched.len() < self.used + STEP {
+            self.touched.resize(self.used + 64 * STEP, 0);
+        }
+        let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
+        let touched = &mut self.touched[self.used..self.used + STEP];
+        let mut new = 0;
+        for &slot in slots {
+            let word = &mut table[slot as usize];
+            touched[new % STEP] = slot;
+            new += usize::from(*word == 0);
+            *word |= bit;
+        }
+        self.used += new;
+    }
+
+    fn end_word(&mut self) {
+        let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
+        let at = (self.block as u32 - 1) / 64;
+        let ascii = self.touched[..std::mem::take(&mut self.used)].iter().map(|&slot| {
+            let (first, rest) = (slot / FIRST_STEP, slot % FIRST_STEP);
+            (
+                first << 16 | (rest / 128) << 8 | (rest % 128),
+                std::mem::take(&mut table[slot as usize]),
+            )
+        });
+        let all = ascii.chain(self.beyond_ascii.drain());
+        self.pairs.extend(all.map(|(key, word)| Pair { place: key << 8 | at, word }));
+    }
+
+    fn end_stripe(&mut self) -> io::Result<()> {
+        self.spare.resize(self.pairs.len(), Pair::default());
+        distribute(&self.pairs, &mut self.spare, 8);
+        distribute(&self.spare, &mut self.pairs, 20);
+        for list in self.pairs.chunk_by(|a, b| a.place >> 8 == b.place >> 8) {
+            let words = list.iter().map(|pair| (pair.place as usize & 0xFF, pair.word));
+            self.runs.add(list[0].place >> 8, words)?;
+        }
+        self.pairs.clear();
+        self.runs.end_run(std::mem::take(&mut self.block) as u32)
+    }
+}
+
+#[inline(always)]
+fn slot(a: u8, b: u8, c: u8) -> u32 {
+    u32::from(a) * FIRST_STEP + u32::from(b) * 128 + u32::from(c)
+}
+
+/// One pass of a radix sort: stable, by the twelve bits from `shift`.
+fn distribute(from: &[Pair], to: &mut [Pair], shift: u32) {
+    let digit = |pair: &Pair| (pair.place >> shift) as usize & 0xFFF;
+    let mut starts = [0u32; 0x1000];
+    from.iter().for_each(|pair| starts[digit(pair)] += 1);
+    starts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+    for pair in from {
+        let start = &mut starts[digit(pair)];
+        to[*start as usize] = *pair;
+        *start += 1;
+    }
+}

@@ -1,0 +1,121 @@
+//! One thread's share of a build: reading files and cutting them into blocks.
+
+use std::io;
+
+use memchr::{memchr, memchr_iter};
+
+use super::invert::Inverter;
+use super::runs::Runs;
+use crate::format::BlockRecord;
+use crate::{Entry, Error, Index, Kind, Skip, Source, Stamp};
+
+pub(super) struct Lane<'a> {
+    index: &'a Index,
+    block_bytes: usize,
+    inverter: Inverter,
+    blocks: Vec<BlockRecord>,
+    problems: Vec<Error>,
+    text: Vec<u8>,
+    /// Where the next byte of text falls.
+    next: BlockRecord,
+    /// The bytes in the open block. Zero if there is none.
+    filled: usize,
+}
+
+pub(super) struct Finished {
+    pub runs: Runs,
+    pub blocks: Vec<BlockRecord>,
+    pub problems: Vec<Error>,
+}
+
+/// Trouble with a source file spoils that file alone; trouble with the index ends the build.
+enum Failure {
+    Source(io::Error),
+    Index(io::Error),
+}
+
+impl<'a> Lane<'a> {
+    pub fn new(index: &'a Index, block_bytes: usize, busy: bool) -> io::Result<Lane<'a>> {
+        Ok(Lane {
+            index,
+            block_bytes,
+            inverter: Inverter::new(Runs::new(index.dir())?, busy)?,
+            blocks: Vec::new(),
+            problems: Vec::new(),
+            text: Vec::new(),
+            next: BlockRecord { entry: 0, offset: 0, line: 1 },
+            filled: 0,
+        })
+    }
+
+    pub fn add(&mut self, number: u32, entry: &mut Entry<'_>) -> io::Result<()> {
+        self.next = BlockRecord { entry: number, offset: 0, line: 1 };
+        self.inverter.start_file();
+        match self.read(entry) {
+            Ok(kind) => entry.kind = kind,
+            Err(Failure::Index(error)) => return Err(error),
+            Err(Failure::Source(error)) => {
+                self.problems.push(Error::at(&entry.path, error));
+                // With no stamp, it is tried again by every search and update.
+                (entry.kind, entry.stamp) = (Kind::Skipped(Skip::Unreadable), Stamp::UNKNOWN);
+            }
+        }
+        self.end_block()
+    }
+
+    pub fn finish(self) -> io::Result<Finished> {
+        Ok(Finished { runs: self.inverter.finish()?, blocks: self.blocks, problems: self.problems })
+    }
+
+    fn read(&mut self, entry: &mut Entry<'_>) -> Result<Kind, Failure> {
+        let opened = self.index.root_of(&entry.path).map(|root| Source::open(&entry.path, root));
+        let Some(mut source) = opened.transpose().map_err(Failure::Source)?.flatten() else {
+            // It has gone since the walk. Its directory has changed too, so the entry is short-lived.
+            return Ok(Kind::Skipped(Skip::Unreadable));
+        };
+        source.settle().map_err(Failure::Source)?;
+        (entry.stamp, entry.size, entry.linked) =
+            (source.stamp(), source.size(), source.stat.linked);
+        if source.is_too_large() {
+            return Ok(Kind::Skipped(Skip::TooLarge));
+        }
+        let (mut decoder, mut text) = (source.text(), std::mem::take(&mut self.text));
+        while decoder.read(&mut text).map_err(Failure::Source)? {
+            if decoder.is_binary() {
+                return Ok(Kind::Skipped(Skip::Binary));
+            }
+            self.cut(&text).map_err(Failure::Index)?;
+            text.clear();
+        }
+        self.text = text;
+        entry.plain = !decoder.is_altered() && !decoder.has_bom() && self.next.offset == entry.size;
+        Ok(Kind::Text)
+    }
+
+    fn cut(&mut self, mut text: &[u8]) -> io::Result<()> {
+        while !text.is_empty() {
+            if self.filled == 0 {
+                self.blocks.push(self.next);
+            }
+            let short = self.block_bytes.saturating_sub(self.filled + 1).min(text.len());
+            let end = memchr(b'\n', &text[short..]).map(|at| short + at + 1);
+            let (part, rest) = text.split_at(end.unwrap_or(text.len()));
+            self.inverter.feed(part);
+            self.filled += part.len();
+            self.next.offset += part.len() as u64;
+            self.next.line += memchr_iter(b'\n', part).count() as u64;
+            if end.is_some() {
+                self.end_block()?;
+            }
+            text = rest;
+        }
+        Ok(())
+    }
+
+    fn end_block(&mut self) -> io::Result<()> {
+        match std::mem::take(&mut self.filled) {
+            0 => Ok(()),
+            _ => self.inverter.end_block(),
+        }
+    }
+}

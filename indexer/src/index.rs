@@ -1,0 +1,172 @@
+//! One committed state of the index, as a reader sees it.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use crate::error::{Error, Result};
+use crate::format::manifest::{self, Choices, Manifest};
+use crate::format::names;
+use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, root};
+
+/// An open index. It takes no lock, and later updates do not affect it.
+#[derive(Clone, Default)]
+pub struct Index {
+    pub(crate) dir: PathBuf,
+    pub(crate) token: u64,
+    pub(crate) committed: u64,
+    pub(crate) choices: Choices,
+    pub(crate) segments: Vec<Segment>,
+}
+
+/// A live entry, and where it is.
+pub(crate) struct Located<'a> {
+    pub segment: usize,
+    pub number: u32,
+    pub entry: Entry<'a>,
+}
+
+impl Index {
+    /// Opens the index in `dir`. Nothing is decoded until it is asked for.
+    pub fn open(dir: &Path) -> Result<Index> {
+        let mut failed = None;
+        loop {
+            let Manifest { token, committed, choices, segments } = read_manifest(dir)?;
+            match segments.into_iter().map(|info| Segment::open(dir, info)).collect() {
+                Ok(segments) => {
+                    return Ok(Index { dir: dir.to_owned(), token, committed, choices, segments });
+                }
+                Err(error) if failed == Some(token) => return Err(error),
+                // A writer may have committed and removed the segment meanwhile.
+                Err(_) => failed = Some(token),
+            }
+        }
+    }
+
+    /// An index that has `path` as its root and knows nothing yet. All that is under `path` is
+    /// among its [`changes`](Index::changes), which is how a tree is scanned directly.
+    pub fn unwritten(path: Vec<u8>, options: RootOptions) -> Index {
+        let choices = Choices { roots: vec![Root { id: 0, path, options }], symbols: false };
+        Index { choices, ..Index::default() }
+    }
+
+    /// Whether this is still the latest commit.
+    pub fn is_latest(&self) -> bool {
+        read_manifest(&self.dir).is_ok_and(|manifest| manifest.token == self.token)
+    }
+
+    /// The directory that it is stored in.
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// A number that differs from one commit to the next.
+    pub fn commit_id(&self) -> u64 {
+        self.token
+    }
+
+    /// The time since the commit.
+    pub fn age(&self) -> Duration {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        now.saturating_sub(Duration::from_secs(self.committed))
+    }
+
+    /// The roots, in path order.
+    pub fn roots(&self) -> &[Root] {
+        &self.choices.roots
+    }
+
+    /// The innermost root that holds `path`.
+    pub fn root_of(&self, path: &[u8]) -> Option<&Root> {
+        root::owner(self.roots(), path)
+    }
+
+    /// Whether definitions are to be indexed as well.
+    pub fn wants_symbols(&self) -> bool {
+        self.choices.symbols
+    }
+
+    /// The segments, oldest first.
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// How much is indexed.
+    pub fn totals(&self) -> Totals {
+        self.segments.iter().map(|segment| segment.info.live).fold(Totals::default(), Totals::plus)
+    }
+
+    /// The size of the segments on disk.
+    pub fn size(&self) -> u64 {
+        self.segments.iter().map(Segment::file_len).sum()
+    }
+
+    /// The entry for `path`.
+    pub fn entry(&self, path: &[u8]) -> Result<Option<Entry<'_>>> {
+        Ok(self.locate(path)?.map(|found| found.entry))
+    }
+
+    /// Every entry, in no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = Result<Entry<'_>>> {
+        self.segments.iter().flat_map(|s| s.entries(0..s.entry_count())).map(|found| Ok(found?.1))
+    }
+
+    /// Verifies every checksum.
+    pub fn check(&self) -> Result<()> {
+        self.segments.iter().try_for_each(Segment::verify)?;
+        manifest::load::<Choices>(&self.dir, names::ROOTS).map(drop)
+    }
+
+    pub(crate) fn locate(&self, path: &[u8]) -> Result<Option<Located<'_>>> {
+        for (segment, part) in self.segments.iter().enumerate() {
+            let at = part.seek(path)?;
+            if let Some((number, entry)) =
+                part.entries(at..part.entry_count().min(at + 1)).next().transpose()?
+                && *entry.path == *path
+            {
+                return Ok(Some(Located { segment, number, entry }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The entries for `dir` and all that is under it.
+    pub(crate) fn subtree(&self, dir: &[u8]) -> Result<Vec<Located<'_>>> {
+        let mut all = Vec::new();
+        for (segment, part) in self.segments.iter().enumerate() {
+            for found in part.entries(part.subtree(dir)?) {
+                all.push(found.map(|(number, entry)| Located { segment, number, entry })?);
+            }
+        }
+        Ok(all)
+    }
+
+    /// The entries directly in `dir`.
+    pub(crate) fn children(&self, dir: &[u8]) -> Result<Vec<Located<'_>>> {
+        let mut children = Vec::new();
+        for (segment, part) in self.segments.iter().enumerate() {
+            let mut numbers = part.subtree(dir)?;
+            while let Some(number) = numbers.next() {
+                let entry = part.entry(number)?;
+                let below = path::relative(&entry.path, dir).unwrap_or_default();
+                if let Some(slash) = memchr::memchr(b'/', below) {
+                    let child = path::join(dir, &below[..slash]);
+                    numbers.start = numbers.start.max(part.subtree(&child)?.end);
+                } else if !below.is_empty() && part.is_live(number) {
+                    children.push(Located { segment, number, entry });
+                }
+            }
+        }
+        Ok(children)
+    }
+}
+
+fn read_manifest(dir: &Path) -> Result<Manifest> {
+    if let Some(manifest) = manifest::load(dir, names::MANIFEST)? {
+        return Ok(manifest);
+    }
+    location::ensure_ours(dir)?;
+    Err(match dir.join(names::ROOTS).exists() {
+        true => Error::damaged(&dir.join(names::MANIFEST), "missing"),
+        false => Error::NoIndex(dir.to_owned()),
+    })
+}

@@ -1,0 +1,45 @@
+//! The trigram index: which files there are, and which blocks of them hold each trigram.
+//!
+//! A [`Writer`] adds roots and brings the index up to date. An [`Index`] is one committed state,
+//! read without a lock; [`Index::changes`] tells how the disk has moved on since. A [`Watcher`]
+//! makes that question cheap. [`Source`] is the one way to a file's text.
+//!
+//! ```
+//! use csearch_indexer::{Index, Progress, Writer};
+//!
+//! let (tree, store) = (tempfile::tempdir()?, tempfile::tempdir()?);
+//! std::fs::write(tree.path().join("a.txt"), "hello\n")?;
+//! let mut writer = Writer::open(store.path(), || ())?;
+//! writer.add(tree.path(), |_| ())?;
+//! writer.update(&Progress::default())?;
+//! assert_eq!(Index::open(store.path())?.totals().files, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod build;
+mod entry;
+mod error;
+mod format;
+mod index;
+mod location;
+pub mod path;
+mod platform;
+mod root;
+mod source;
+mod text;
+mod tree;
+mod watch;
+mod writer;
+
+pub use build::Progress;
+pub use entry::{Entry, Kind, Skip, Stamp, Totals};
+pub use error::Error;
+pub use format::{Block, BlockSet, Lists, Segment};
+pub use index::Index;
+pub use location::{LOCAL_NAME, locate};
+pub use root::{Root, RootOptions};
+pub use source::Source;
+pub use text::Decoder;
+pub use tree::{Changes, Verdict};
+pub use watch::{WatchEvent, Watcher};
+pub use writer::{Summary, Writer};
