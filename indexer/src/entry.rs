@@ -132,9 +132,11 @@ impl Stamp {
         self == other && self != Stamp::UNKNOWN
     }
 
-    /// The digest, for storing elsewhere. Zero means unknown.
-    pub fn bits(self) -> u64 {
-        self.0
+    /// A digest of this stamp and `path`, the same in every version.
+    pub fn digest_with(self, path: &[u8]) -> u64 {
+        let (words, rest) = path.as_chunks();
+        let words = words.iter().map(|word| u64::from_le_bytes(*word));
+        Stamp::of(words.chain(rest.iter().map(|&byte| byte.into())).chain([self.0])).0
     }
 }
 

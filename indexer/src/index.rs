@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use crate::error::{Error, Result};
+use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Manifest};
 use crate::format::names;
-use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, root};
+use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, platform, root};
 
 /// An open index. It takes no lock, and later updates do not affect it.
 #[derive(Clone, Default)]
@@ -57,6 +57,13 @@ impl Index {
     /// The directory that it is stored in.
     pub fn dir(&self) -> &Path {
         &self.dir
+    }
+
+    /// Creates a private directory inside the index's, for data that is derived from it.
+    pub fn create_subdir(&self, name: &str) -> Result<PathBuf> {
+        let dir = self.dir.join(name);
+        platform::create_private_dir(&dir).at(&dir)?;
+        Ok(dir)
     }
 
     /// A number that differs from one commit to the next.

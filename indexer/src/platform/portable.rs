@@ -50,7 +50,7 @@ impl Dir {
 /// Follows links.
 pub fn stat(path: &[u8]) -> io::Result<Stat> {
     let real = to_os(path).canonicalize()?;
-    let identity = Stamp::of(from_os(&real).iter().map(|&byte| byte.into())).bits();
+    let identity = Stamp::UNKNOWN.digest_with(&from_os(&real));
     Ok(Stat { identity: (0, identity), ..convert(&real.metadata()?) })
 }
 

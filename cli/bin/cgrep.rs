@@ -1,0 +1,5 @@
+//! The `cgrep` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::cgrep()
+}

@@ -1,0 +1,5 @@
+//! The `csearch` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::csearch()
+}

@@ -1,0 +1,5 @@
+//! The `csindex` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::csindex()
+}

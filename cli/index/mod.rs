@@ -1,0 +1,176 @@
+//! `csindex`: building, updating and watching the index.
+
+mod flags;
+mod progress;
+mod questions;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use csearch_indexer::{Error, Index, Kind, LOCAL_NAME, Summary, WatchEvent, Watcher, Writer, path};
+pub(crate) use flags::TreeFlags;
+use flags::{Flags, Question};
+use indicatif::{DecimalBytes, HumanCount};
+
+use crate::print::harmless;
+use crate::program::{self, Program, counted};
+
+const CSINDEX: Program = Program("csindex");
+
+/// Builds or updates the index.
+pub fn csindex() -> ExitCode {
+    CSINDEX.exit(run())
+}
+
+fn run() -> Result<u8> {
+    let mut flags = Flags::parse_from(program::arguments(&["list", "reset", "verbose"]));
+    if flags.common.generate(Flags::command)? {
+        return Ok(0);
+    }
+    if flags.local {
+        flags.common.index = Some(std::path::absolute(LOCAL_NAME)?);
+    }
+    match (&flags.question, flags.common.open_index()) {
+        (Question { list: true, .. }, Err(Error::NoIndex(_))) => return Ok(0),
+        (Question { list: true, .. }, index) => return questions::list(&index?),
+        (Question { status: true, .. }, index) => return questions::status(&index?, flags.json),
+        (Question { check: true, .. }, index) => return questions::check(&index?),
+        (Question { why: Some(path), .. }, index) => return questions::why(&index?, path),
+        (_, Err(absent @ Error::NoIndex(_))) if flags.paths.is_empty() && !flags.reset => {
+            match flags.local {
+                true => flags.paths.push(".".into()),
+                false => return Err(absent.into()),
+            }
+        }
+        _ => {}
+    }
+
+    let dir = flags.common.index_dir()?;
+    let index = update(CSINDEX, &dir, flags.quiet, |writer| configure(writer, &flags, &dir))?;
+    if flags.verbose {
+        list_skipped(&index)?;
+    }
+    update_symbols(&dir, flags.quiet)?;
+    if flags.watch {
+        watch(&dir, flags.quiet)?;
+    }
+    Ok(0)
+}
+
+fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
+    if flags.local {
+        std::fs::write(dir.join(".gitignore"), "*\n")?;
+    }
+    if flags.reset {
+        writer.reset();
+    }
+    flags.remove.iter().try_for_each(|root| writer.remove(root))?;
+    add_roots(writer, &flags.paths, &flags.tree)?;
+    if flags.symbols || flags.no_symbols {
+        writer.want_symbols(flags.symbols);
+    }
+    Ok(())
+}
+
+/// Applies `tree` to `paths`, or with no paths, to every root.
+pub(crate) fn add_roots(
+    writer: &mut Writer,
+    paths: &[PathBuf],
+    tree: &TreeFlags,
+) -> Result<(), Error> {
+    if paths.is_empty() {
+        writer.configure(|options| tree.apply(options))?;
+    }
+    paths.iter().try_for_each(|path| writer.add(path, |options| tree.apply(options)))
+}
+
+/// Updates the text index, with a progress bar and a summary.
+pub(crate) fn update(
+    program: Program,
+    dir: &Path,
+    quiet: bool,
+    configure: impl FnOnce(&mut Writer) -> Result<()>,
+) -> Result<Index> {
+    let start = Instant::now();
+    let mut writer = Writer::open(dir, || program.warn("waiting for another update to finish"))?;
+    configure(&mut writer)?;
+    let summary = progress::show("indexing", quiet, |progress| writer.update(progress))?;
+    report_trouble(program, &summary);
+    let totals = summary.index.totals();
+    if !quiet {
+        writeln!(
+            io::stdout(),
+            "{}, {}, {} read, {} skipped; index {}; {:.2} s",
+            counted(totals.files, "file"),
+            DecimalBytes(totals.bytes),
+            HumanCount(summary.files_read),
+            HumanCount(totals.skipped),
+            DecimalBytes(summary.index.size()),
+            start.elapsed().as_secs_f64(),
+        )?;
+    }
+    Ok(summary.index)
+}
+
+fn report_trouble(program: Program, summary: &Summary) {
+    if let Some(Error::Damaged { file, fault }) = &summary.repaired {
+        program
+            .warn(format_args!("rebuilt the index, as {} was damaged ({fault})", file.display()));
+    }
+    summary.problems.iter().for_each(|problem| program.warn(problem));
+    for root in &summary.missing_roots {
+        program.warn(format_args!(
+            "the root {} is missing; it is kept until `csindex --remove`",
+            path::to_os(root).display()
+        ));
+    }
+}
+
+fn update_symbols(dir: &Path, quiet: bool) -> Result<()> {
+    let start = Instant::now();
+    let summary = progress::show("parsing", quiet, |progress| {
+        csearch_symbols::update(dir, progress, &AtomicBool::new(false))
+    })?;
+    if let Some(summary) = summary.filter(|_| !quiet) {
+        let (found, parsed) = (
+            questions::describe_symbols(summary.symbols.counts()?),
+            counted(summary.files_parsed, "file"),
+        );
+        writeln!(
+            io::stdout(),
+            "{found}, {parsed} parsed; {}; {:.2} s",
+            DecimalBytes(summary.bytes),
+            start.elapsed().as_secs_f64()
+        )?;
+    }
+    Ok(())
+}
+
+fn list_skipped(index: &Index) -> Result<()> {
+    for entry in index.entries() {
+        if let csearch_indexer::Entry { path, kind: Kind::Skipped(why), .. } = entry? {
+            writeln!(io::stdout(), "{}: skipped, {}", harmless(&path), why.name())?;
+        }
+    }
+    Ok(())
+}
+
+fn watch(dir: &Path, quiet: bool) -> Result<(), Error> {
+    Watcher::new(dir)?.run(&AtomicBool::new(false), |event| match event {
+        WatchEvent::Ready if !quiet => CSINDEX.warn("watching; stop with Ctrl-C"),
+        WatchEvent::Updated(summary) => {
+            report_trouble(CSINDEX, summary);
+            update_symbols(dir, true).unwrap_or_else(|error| CSINDEX.warn(error));
+        }
+        WatchEvent::Degraded(cause) => {
+            CSINDEX.warn(format_args!("{cause}; searches will look for changes themselves"))
+        }
+        WatchEvent::Failed(cause) => CSINDEX.warn(format_args!("{cause}; will try again")),
+        _ => {}
+    })
+}

@@ -1,0 +1,10 @@
+//! The programs' `main` functions: flags, printing and exit codes. This is not a public API.
+#![doc(hidden)]
+
+mod index;
+mod print;
+mod program;
+mod search;
+
+pub use index::csindex;
+pub use search::{cgrep, csearch};

@@ -1,0 +1,162 @@
+//! Printing results, in whichever format the flags chose.
+
+mod json;
+mod lines;
+mod out;
+mod patch;
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use csearch_searcher::{Error, File, Found, Line, Request, Sink, Stats};
+pub(crate) use lines::Layout;
+use out::{Out, Paint};
+pub(crate) use out::{Style, harmless};
+
+use crate::program::Program;
+
+pub(crate) enum Format {
+    Lines(Layout),
+    Counts { of_matches: bool },
+    Paths,
+    Quiet,
+    Json,
+    Patch,
+}
+
+/// The figures of `--stats`, and of the JSON summary.
+#[derive(Default)]
+struct Tally {
+    matches: u64,
+    lines: u64,
+    files: u64,
+}
+
+pub(crate) struct Printer {
+    program: Program,
+    format: Format,
+    out: Out,
+    lines: lines::Lines,
+    json: json::Messages,
+    patch: patch::Patch,
+    counts_matches: bool,
+    prints_stats: bool,
+    start: Instant,
+    tally: Tally,
+    found_any: bool,
+    failed: bool,
+}
+
+impl Printer {
+    pub fn new(
+        program: Program,
+        format: Format,
+        style: Style,
+        request: &Request,
+        prints_stats: bool,
+    ) -> Printer {
+        let is_multi_line = request.pattern.is_multi_line() && !request.invert;
+        Printer {
+            program,
+            counts_matches: matches!(format, Format::Counts { of_matches } if of_matches || is_multi_line),
+            format,
+            out: Out::new(style),
+            lines: lines::Lines::new(is_multi_line),
+            json: json::Messages::default(),
+            patch: patch::Patch::default(),
+            prints_stats,
+            start: Instant::now(),
+            tally: Tally::default(),
+            found_any: false,
+            failed: false,
+        }
+    }
+
+    /// Prints what is left, and returns the exit status.
+    pub fn finish(mut self, stats: Option<&Stats>) -> io::Result<u8> {
+        let (Tally { matches, lines, files }, printed) = (&self.tally, self.out.written());
+        match stats {
+            Some(stats) if matches!(self.format, Format::Json) => {
+                json::summary(&mut self.out, &self.tally, stats, self.start.elapsed())
+            }
+            Some(stats) if self.prints_stats => write!(
+                self.out.buffer,
+                "\n{matches} matches\n{lines} matched lines\n{files} files contained matches\n{} files searched\n\
+                 {printed} bytes printed\n{} bytes searched\n{:.6} seconds spent searching\n{:.6} seconds total\n",
+                stats.candidate_files,
+                stats.bytes_read,
+                stats.verify_time.as_secs_f64(),
+                self.start.elapsed().as_secs_f64(),
+            )?,
+            _ => {}
+        }
+        self.out.finish()?;
+        Ok(match self.found_any {
+            true if !self.failed || matches!(self.format, Format::Quiet) => 0,
+            _ if self.failed => 2,
+            _ => 1,
+        })
+    }
+}
+
+impl Sink for Printer {
+    fn line(&mut self, file: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
+        match &self.format {
+            Format::Lines(layout) => self.lines.line(&mut self.out, layout, file, line),
+            Format::Json => self.json.line(&mut self.out, file, line),
+            Format::Patch => self.patch.line(line),
+            _ => {}
+        }
+        self.out.flush_if_due()
+    }
+
+    fn end(&mut self, file: &File<'_>, found: &Found) -> ControlFlow<()> {
+        self.found_any = true;
+        self.tally.matches += found.matches;
+        self.tally.lines += found.lines;
+        self.tally.files += u64::from(found.lines > 0);
+        let out = &mut self.out;
+        match &self.format {
+            Format::Quiet if !self.prints_stats => return ControlFlow::Break(()),
+            Format::Quiet => {}
+            Format::Lines(_) => self.lines.end(out, file, found),
+            Format::Json => self.json.end(out, file, found),
+            Format::Paths => {
+                out.path(file, 1);
+                out.raw(if out.style.null { b"\0" } else { b"\n" });
+            }
+            Format::Counts { .. } => {
+                if out.style.names_counts {
+                    out.path(file, 1);
+                    out.raw(if out.style.null { b"\0" } else { b": " });
+                }
+                out.number(
+                    if self.counts_matches { found.matches } else { found.lines },
+                    Paint::None,
+                );
+                out.raw(b"\n");
+            }
+            Format::Patch => {
+                if let Err(reason) = self.patch.end(out, file, found) {
+                    self.failed = true;
+                    self.program.warn(format_args!(
+                        "{}: left out of the patch: {reason}",
+                        harmless(&file.shown)
+                    ));
+                }
+            }
+        }
+        if self.out.style.is_terminal { self.out.flush() } else { self.out.flush_if_due() }
+    }
+
+    fn flush(&mut self) -> ControlFlow<()> {
+        self.out.flush()
+    }
+
+    fn problem(&mut self, error: Error) {
+        self.failed = true;
+        let _ = self.out.flush();
+        self.program.warn(error);
+    }
+}

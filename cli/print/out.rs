@@ -1,0 +1,150 @@
+//! Standard output: unaltered into a pipe, and with colours, links and no surprises on a terminal.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+use csearch_indexer::path;
+use csearch_searcher::File;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+/// What a pipe holds.
+const BUFFER_BYTES: usize = 60 << 10;
+const UNSAFE_IN_URL: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+
+pub(crate) struct Style {
+    pub is_terminal: bool,
+    pub color: bool,
+    /// A URL with `{path}` and `{line}`.
+    pub links: Option<String>,
+    pub null: bool,
+    pub names_counts: bool,
+    pub names_lines: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Paint {
+    None,
+    Path,
+    Number,
+    Match,
+}
+
+pub(super) struct Out {
+    pub style: Style,
+    pub buffer: Vec<u8>,
+    flushed: u64,
+    failure: Option<io::Error>,
+    /// The current and the home directory, if paths are to be shortened.
+    near: Option<[Option<Vec<u8>>; 2]>,
+}
+
+impl Out {
+    pub fn new(style: Style) -> Out {
+        let near = style
+            .is_terminal
+            .then(|| [Some(".".into()), dirs::home_dir()].map(|dir| path::resolve(&dir?).ok()));
+        Out { style, buffer: Vec::new(), flushed: 0, failure: None, near }
+    }
+
+    /// Bytes of our own.
+    #[inline]
+    pub fn raw(&mut self, bytes: &[u8]) {
+        self.buffer.extend_from_slice(bytes);
+    }
+
+    /// Bytes from a file, or from its name.
+    #[inline]
+    pub fn text(&mut self, bytes: &[u8], paint: Paint) {
+        let is_painted = self.style.color && paint != Paint::None;
+        if is_painted {
+            self.raw(match paint {
+                Paint::Path => b"\x1b[35m",
+                Paint::Number => b"\x1b[32m",
+                _ => b"\x1b[1;31m",
+            });
+        }
+        match self.style.is_terminal {
+            true => self.raw(harmless(bytes).as_bytes()),
+            false => self.raw(bytes),
+        }
+        if is_painted {
+            self.raw(b"\x1b[0m");
+        }
+    }
+
+    pub fn number(&mut self, number: u64, paint: Paint) {
+        self.text(itoa::Buffer::new().format(number).as_bytes(), paint);
+    }
+
+    #[inline]
+    pub fn path(&mut self, file: &File<'_>, line: u64) {
+        let Some([here, home]) = &self.near else { return self.text(&file.shown, Paint::Path) };
+        let under = |dir: &Option<Vec<u8>>| {
+            path::relative(&file.shown, dir.as_ref()?).filter(|rest| !rest.is_empty())
+        };
+        let short = under(here)
+            .map(<[u8]>::to_vec)
+            .or_else(|| under(home).map(|rest| path::join(b"~", rest)));
+        self.linked(file, line, |out| {
+            out.text(short.as_deref().unwrap_or(&file.shown), Paint::Path)
+        });
+    }
+
+    /// Makes what `label` writes a link to the line, where links are on.
+    #[inline]
+    pub fn linked(&mut self, file: &File<'_>, line: u64, label: impl FnOnce(&mut Out)) {
+        let Some(format) = self.style.links.as_ref().filter(|_| !file.path.is_empty()) else {
+            return label(self);
+        };
+        let url = format
+            .replace("{line}", &line.to_string())
+            .replace("{path}", &percent_encode(file.path, UNSAFE_IN_URL).to_string());
+        self.raw(format!("\x1b]8;;{}\x1b\\", harmless(url.as_bytes())).as_bytes());
+        label(self);
+        self.raw(b"\x1b]8;;\x1b\\");
+    }
+
+    pub fn written(&self) -> u64 {
+        self.flushed + self.buffer.len() as u64
+    }
+
+    #[inline]
+    pub fn flush_if_due(&mut self) -> ControlFlow<()> {
+        if self.buffer.len() >= BUFFER_BYTES { self.flush() } else { ControlFlow::Continue(()) }
+    }
+
+    /// Breaks if nobody is reading any more.
+    pub fn flush(&mut self) -> ControlFlow<()> {
+        if self.failure.is_none() && !self.buffer.is_empty() {
+            let mut stdout = io::stdout().lock();
+            self.failure = stdout.write_all(&self.buffer).and_then(|()| stdout.flush()).err();
+        }
+        self.flushed += self.buffer.len() as u64;
+        self.buffer.clear();
+        if self.failure.is_none() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        let _ = self.flush();
+        self.failure.take().map_or(Ok(()), Err)
+    }
+}
+
+/// `bytes` with everything that a terminal would obey, rather than show, spelled out.
+pub(crate) fn harmless(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+            let _ = match c {
+                _ if c == '\t' || !(c.is_control() || reorders) => text.write_char(c),
+                ..='\x7F' => write!(text, "\\x{:02x}", c as u32),
+                _ => write!(text, "{}", c.escape_unicode()),
+            };
+        }
+        let _ = write!(text, "{}", chunk.invalid().escape_ascii());
+    }
+    text
+}

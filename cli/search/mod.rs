@@ -1,0 +1,153 @@
+//! `csearch` and `cgrep`: the same program, with and without an index.
+
+mod config;
+mod explain;
+mod flags;
+mod resolve;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use clap::{ArgMatches, FromArgMatches};
+use csearch_engine::{Regex, syntax::Syntax};
+use csearch_indexer::{Error, Index, path};
+use csearch_searcher::{Stats, file_types, search};
+use flags::{Automaton, Flags};
+
+use crate::print::Printer;
+use crate::program::{self, Program, counted};
+
+const CSEARCH: Program = Program("csearch");
+const CGREP: Program = Program("cgrep");
+
+/// The most states that `--dot dfa` draws.
+const DRAWN_STATES: usize = 2000;
+/// Past either of these, a hint says how to make searches faster.
+const SLOW_SWEEP: Duration = Duration::from_millis(250);
+const MANY_CHANGES: u64 = 200;
+
+/// Searches the index.
+pub fn csearch() -> ExitCode {
+    CSEARCH.exit(run(CSEARCH))
+}
+
+/// Searches files or standard input.
+pub fn cgrep() -> ExitCode {
+    CGREP.exit(run(CGREP))
+}
+
+fn run(program: Program) -> Result<u8> {
+    let matches = parse(program)?;
+    let mut flags = Flags::from_arg_matches(&matches)?;
+    if flags.common.generate(|| flags::command(program))? {
+        return Ok(0);
+    } else if flags.type_list {
+        let lines =
+            file_types().into_iter().map(|(name, globs)| format!("{name}: {}\n", globs.join(", ")));
+        io::stdout().write_all(lines.collect::<String>().as_bytes())?;
+        return Ok(0);
+    }
+    let patterns = flags.take_patterns()?;
+    if let Some(automaton) = flags.dot {
+        let regex = Syntax::parse(&patterns, flags.main_options()).and_then(Regex::from_syntax)?;
+        let graph = match automaton {
+            Automaton::Nfa => regex.nfa_dot(),
+            Automaton::Dfa => regex.dfa_dot(DRAWN_STATES)?,
+        };
+        io::stdout().write_all(graph.as_bytes())?;
+        return Ok(0);
+    }
+
+    let index = choose_sources(program, &mut flags)?;
+    let style = flags.style();
+    let format = flags.format(&style);
+    let mut request = flags.request(&patterns, &matches, index.as_ref(), &format)?;
+    request.read_streams = program == CGREP;
+    let mut printer = Printer::new(program, format, style, &request, flags.stats);
+    let stats = search(index.as_ref(), &request, &mut printer);
+    let status = printer.finish(stats.as_ref().ok())?;
+    let stats = stats?;
+    if request.explain {
+        let totals = index.as_ref().map(Index::totals).unwrap_or_default();
+        io::stderr().write_all(
+            explain::describe(&stats, totals, flags.cached, flags.explain)?.as_bytes(),
+        )?;
+    }
+    remark(program, &stats, index.is_some());
+    // Exiting frees all this faster than dropping it would.
+    std::mem::forget((index, request, matches));
+    Ok(status)
+}
+
+fn parse(program: Program) -> Result<ArgMatches> {
+    let mut arguments = program::arguments(&["brute", "verbose"]);
+    let is_configured = !arguments
+        .iter()
+        .take_while(|argument| *argument != "--")
+        .any(|argument| argument == "--no-config");
+    if is_configured && let Some((file, defaults)) = config::read()? {
+        let alone = flags::command(program).no_binary_name(true).try_get_matches_from(&defaults);
+        let fault = match alone {
+            Ok(matches) => matches
+                .contains_id("first")
+                .then(|| "each line must be a flag or its value".to_owned()),
+            Err(error) => error
+                .to_string()
+                .lines()
+                .next()
+                .map(|line| line.trim_start_matches("error: ").to_owned()),
+        };
+        fault.map_or(Ok(()), |fault| Err(anyhow!("{}: {fault}", file.display())))?;
+        arguments.splice(arguments.len().min(1)..arguments.len().min(1), defaults);
+    }
+    Ok(flags::command(program).get_matches_from(arguments))
+}
+
+/// Opens the index if it is to be used, and fills in the paths that are implied.
+fn choose_sources(program: Program, flags: &mut Flags) -> Result<Option<Index>> {
+    if program == CGREP {
+        if flags.paths.is_empty() {
+            flags.paths.push(if flags.files { "" } else { "-" }.into());
+        }
+        return Ok(None);
+    }
+    let index = match flags.common.open_index() {
+        Err(Error::NoIndex(_) | Error::NoHome) if !flags.paths.is_empty() => return Ok(None),
+        index => index?,
+    };
+    if index.roots().iter().all(|root| flags.tree.agrees_with(&root.options)) {
+        return Ok(Some(index));
+    }
+    // The index lacks the files that these flags ask for.
+    if flags.paths.is_empty() {
+        let mut roots: Vec<_> = index.roots().iter().map(|root| &root.path).collect();
+        roots.dedup_by(|inner, outer| path::is_within(inner, outer));
+        flags.paths.extend(roots.into_iter().map(|root| path::to_os(root).into_owned()));
+    }
+    Ok(None)
+}
+
+fn remark(program: Program, stats: &Stats, has_index: bool) {
+    for root in &stats.missing_roots {
+        program.warn(format_args!(
+            "the root {} is missing; `csindex --remove` forgets it",
+            path::to_os(root).display()
+        ));
+    }
+    let is_slow = !stats.watched && stats.freshness_time > SLOW_SWEEP;
+    if !has_index || !(is_slow || stats.changed_files > MANY_CHANGES) || !io::stderr().is_terminal()
+    {
+        return;
+    }
+    match stats.changed_files {
+        ..=MANY_CHANGES => {
+            program.warn("hint: looking for changes was slow; `csindex --watch` makes it instant")
+        }
+        files => program.warn(format_args!(
+            "hint: {} changed; run `csindex`, or `csindex --watch`",
+            counted(files, "file")
+        )),
+    }
+}

@@ -1,0 +1,239 @@
+//! From flags to a request and a way of printing.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::ArgMatches;
+use csearch_engine::{ErrorKind, Options};
+use csearch_indexer::Index;
+use csearch_searcher::{Dialect, Error, Order, Pattern, Report, Request, Subject};
+use csearch_symbols::Symbols;
+
+use super::config;
+use super::flags::{Flags, When};
+use crate::print::{Format, Layout, Style};
+
+/// How many names `--words` finds.
+const BEST_NAMES: usize = 20;
+/// `git apply` wants this much context.
+const PATCH_CONTEXT: u64 = 3;
+
+impl Flags {
+    /// Takes the patterns out of the flags, and leaves in `paths` every operand that is a path.
+    pub(super) fn take_patterns(&mut self) -> Result<Vec<String>> {
+        let mut patterns = std::mem::take(&mut self.regexp);
+        patterns.extend(self.sym.clone());
+        for file in &self.patterns_from {
+            patterns.extend(config::lines(file)?);
+        }
+        if self.files
+            || self.words.is_some()
+            || !patterns.is_empty()
+            || !self.patterns_from.is_empty()
+        {
+            self.paths.splice(..0, self.first.take().map(PathBuf::from));
+            return Ok(patterns);
+        }
+        let first = self.first.take().context("no pattern was given; see --help")?;
+        Ok(vec![
+            first
+                .into_string()
+                .map_err(|text| anyhow!("the pattern {text:?} is not valid UTF-8"))?,
+        ])
+    }
+
+    /// How the conditions are read. The main patterns add `-w` and `-x`.
+    fn options(&self) -> Options {
+        Options::new()
+            .literal(self.fixed_strings)
+            .ignore_case(self.ignore_case)
+            .smart_case(self.smart_case)
+    }
+
+    pub(super) fn main_options(&self) -> Options {
+        self.options().whole_word(self.word_regexp).whole_line(self.line_regexp)
+    }
+
+    pub(super) fn request(
+        &self,
+        patterns: &[String],
+        matches: &ArgMatches,
+        index: Option<&Index>,
+        format: &Format,
+    ) -> Result<Request> {
+        let mut dialect = Dialect::default();
+        (dialect.multi_line, dialect.backtrack) =
+            (self.multiline && self.sym.is_none(), self.backtrack);
+        let conditions = |patterns: &[String]| -> Result<Vec<_>> {
+            patterns
+                .iter()
+                .map(|pattern| {
+                    Pattern::with_dialect(&[pattern], self.options(), dialect).map_err(advise)
+                })
+                .collect()
+        };
+        let (and, not, has, lacks) = (
+            conditions(&self.and)?,
+            conditions(&self.not)?,
+            conditions(&self.has)?,
+            conditions(&self.lacks)?,
+        );
+        // A template numbers the groups of all patterns in one sequence, which a set does not.
+        dialect.many = !self.patterns_from.is_empty() && self.replace.is_none();
+        let symbols =
+            || index.map_or(Err(csearch_symbols::Error::Absent), Symbols::open).map(Arc::new);
+        let mut request = match &self.words {
+            Some(words) => Request::by_words(symbols()?, words, BEST_NAMES)?,
+            None => Request::new(
+                Pattern::with_dialect(patterns, self.main_options(), dialect).map_err(advise)?,
+            ),
+        };
+        if self.sym.is_some() {
+            (request.subject, request.symbols) =
+                (Subject::Definitions(Vec::new()), Some(symbols()?));
+        } else if self.rank && self.words.is_none() {
+            request.symbols = match symbols() {
+                Err(csearch_symbols::Error::Absent) => None,
+                symbols => Some(symbols?),
+            };
+        }
+        if self.rank {
+            request.order = Order::Ranked { quick: false, after: None };
+        }
+        (request.and, request.not, request.has, request.lacks) = (and, not, has, lacks);
+        (request.invert, request.max_count) = (self.invert_match, self.max_count);
+        (request.cached, request.brute) = (self.cached, self.brute);
+        (request.threads, request.explain) =
+            (self.threads.filter(|&threads| threads > 0), self.explain || self.verbose);
+        request.paths.clone_from(&self.paths);
+        self.tree.apply(&mut request.unindexed);
+        request.unindexed.validate()?;
+        self.filter(matches, &mut request)?;
+        self.reporting(format, &mut request);
+        Ok(request)
+    }
+
+    fn filter(&self, matches: &ArgMatches, request: &mut Request) -> Result<()> {
+        if let Some(pattern) = &self.path_regex {
+            request.files.path_regex(pattern).context("in -f")?;
+        }
+        if !self.glob.is_empty() {
+            request.files.globs(&self.glob)?;
+        }
+        let placed = |id, names, wanted| {
+            matches
+                .indices_of(id)
+                .into_iter()
+                .flatten()
+                .zip(names)
+                .map(move |(at, name)| (at, (name, wanted)))
+        };
+        let mut types: Vec<_> = placed("type", &self.r#type, true)
+            .chain(placed("type_not", &self.type_not, false))
+            .collect();
+        types.sort_by_key(|&(at, _)| at);
+        let types: Vec<_> = types.into_iter().map(|(_, selection)| selection).collect();
+        if !types.is_empty()
+            && let Err(error) = request.files.types(&types)
+        {
+            bail!("{error}; --type-list shows the types");
+        }
+        Ok(())
+    }
+
+    fn reporting(&self, format: &Format, request: &mut Request) {
+        request.report = match format {
+            _ if self.files => Report::Files,
+            _ if self.files_without_match => Report::FilesWithoutMatch,
+            Format::Paths | Format::Quiet if !self.stats => Report::FilesWithMatch,
+            Format::Paths | Format::Quiet | Format::Counts { .. } => Report::Counts,
+            Format::Lines(_) | Format::Json | Format::Patch => Report::Lines,
+        };
+        if request.report == Report::Lines {
+            let context = |own: Option<u64>| {
+                if self.diff { PATCH_CONTEXT } else { own.or(self.context).unwrap_or(0) }
+            };
+            (request.before, request.after) =
+                (context(self.before_context), context(self.after_context));
+            request.replace.clone_from(&self.replace);
+        }
+        request.spans = self.stats
+            || match format {
+                Format::Lines(layout) => layout.needs_spans,
+                Format::Counts { of_matches } => *of_matches || request.pattern.is_multi_line(),
+                Format::Json | Format::Patch => true,
+                Format::Paths | Format::Quiet => false,
+            };
+    }
+
+    pub(super) fn style(&self) -> Style {
+        let is_terminal = std::io::stdout().is_terminal();
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let is_capable =
+            || !is_set("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let color = self.color == When::Always
+            || (self.color == When::Auto && is_terminal && !self.vimgrep && is_capable());
+        let is_stdin_alone = self.paths.len() == 1 && self.paths[0].as_os_str() == "-";
+        Style {
+            is_terminal,
+            color,
+            links: Some(self.hyperlink_format.clone())
+                .filter(|format| is_terminal && color && format != "none"),
+            null: self.null,
+            // As in Go codesearch, `-h` does not take the path from a count.
+            names_counts: self.with_filename || self.vimgrep || !is_stdin_alone,
+            names_lines: !self.no_filename
+                && (self.with_filename || self.vimgrep || !is_stdin_alone),
+        }
+    }
+
+    pub(super) fn format(&self, style: &Style) -> Format {
+        if self.quiet {
+            return Format::Quiet;
+        } else if self.files || self.files_with_matches || self.files_without_match {
+            return Format::Paths;
+        } else if self.count || self.count_matches {
+            return Format::Counts {
+                of_matches: (self.count_matches || self.only_matching) && !self.invert_match,
+            };
+        } else if self.json {
+            return Format::Json;
+        } else if self.diff {
+            return Format::Patch;
+        }
+        let (column, is_for_people) =
+            (self.column || self.vimgrep, style.is_terminal && !self.vimgrep);
+        let cuts = is_for_people && self.max_columns.is_none();
+        let context =
+            [self.before_context, self.after_context].map(|own| own.or(self.context).unwrap_or(0));
+        Format::Lines(Layout {
+            heading: !self.vimgrep && !self.no_heading && (self.heading || is_for_people),
+            line_number: !self.no_line_number
+                && (self.line_number || column || (is_for_people && style.names_counts)),
+            column,
+            per_match: self.vimgrep,
+            only_matching: self.only_matching,
+            separates: context != [0, 0],
+            omit_over: self.max_columns.filter(|&most| most > 0),
+            cuts,
+            needs_spans: style.color
+                || column
+                || cuts
+                || self.only_matching
+                || self.replace.is_some()
+                || self.stats,
+        })
+    }
+}
+
+/// Adds the flag that would make a refused pattern work.
+pub(super) fn advise(error: Error) -> anyhow::Error {
+    let Error::Pattern(refusal) = &error else { return error.into() };
+    match refusal.kind() {
+        ErrorKind::NeedsBacktracking => anyhow!("{error}\nadd -P to allow them"),
+        ErrorKind::LineEnd => anyhow!("{error}\nadd -U to let a match span lines"),
+        _ => error.into(),
+    }
+}

@@ -1,0 +1,56 @@
+//! The one search function behind every front end.
+//!
+//! [`search`] plans a trigram query from the pattern, asks the index for candidate blocks, adds the
+//! files that have changed since, verifies them in parallel and hands lines to a [`Sink`] in order.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use csearch_engine::Options;
+//! use csearch_searcher::{File, Line, Pattern, Request, Sink, search};
+//!
+//! struct Numbers(Vec<u64>);
+//! impl Sink for Numbers {
+//!     fn line(&mut self, _: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
+//!         self.0.push(line.number);
+//!         ControlFlow::Continue(())
+//!     }
+//!     fn problem(&mut self, _: csearch_searcher::Error) {}
+//! }
+//!
+//! let tree = tempfile::tempdir()?;
+//! std::fs::write(tree.path().join("a.txt"), "one\ntwo\n")?;
+//! let mut request = Request::new(Pattern::new(&["t.o"], Options::new())?);
+//! request.paths.push(tree.path().to_owned());
+//! let mut numbers = Numbers(Vec::new());
+//! search(None, &request, &mut numbers)?;
+//! assert_eq!(numbers.0, [2]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cancel;
+mod candidates;
+mod definitions;
+mod error;
+mod filter;
+mod finder;
+mod jobs;
+mod language;
+mod pattern;
+mod plan;
+mod rank;
+mod request;
+mod scan;
+mod search;
+mod sink;
+mod target;
+mod turns;
+
+pub use cancel::Cancel;
+pub use candidates::{Plan, PlanStep};
+pub use error::Error;
+pub use filter::{FileFilter, file_types};
+pub use language::{language_named, language_of};
+pub use pattern::{Dialect, Pattern};
+pub use request::{Order, Position, Report, Request, Subject};
+pub use search::{Stats, search};
+pub use sink::{File, Found, Line, Sink, Span};

@@ -1,0 +1,96 @@
+//! From the paths in a request to where their files come from: the index, a direct walk or a stream.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use csearch_indexer::{Changes, Index, Kind, path};
+
+use crate::Request;
+use crate::error::{Error, Result};
+
+/// One of the request's paths, or the whole index.
+pub(crate) struct Target<'a> {
+    pub index: Cow<'a, Index>,
+    /// Absolute. Empty for the whole index.
+    pub scope: Vec<u8>,
+    /// How the request spelled it.
+    spelling: Option<Vec<u8>>,
+    pub changes: Changes,
+    /// Standard input, a FIFO or a device.
+    pub is_stream: bool,
+}
+
+impl<'a> Target<'a> {
+    pub fn whole(index: &'a Index, request: &Request) -> Result<Target<'a>> {
+        let changes = if request.cached { Changes::default() } else { index.changes(b"")? };
+        Ok(Target {
+            index: Cow::Borrowed(index),
+            scope: Vec::new(),
+            spelling: None,
+            changes,
+            is_stream: false,
+        })
+    }
+
+    pub fn named(given: &Path, index: Option<&'a Index>, request: &Request) -> Result<Target<'a>> {
+        let spelling = Some(path::from_os(given).into_owned());
+        let stream = |scope: Vec<u8>, spelling| {
+            let index = Cow::Owned(Index::unwritten(scope.clone(), request.unindexed.clone()));
+            Target { index, scope, spelling, changes: Changes::default(), is_stream: true }
+        };
+        if given == Path::new("-") {
+            return Ok(stream(Vec::new(), Some(b"<stdin>".to_vec())));
+        }
+        if given.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return match request.read_streams {
+                true => Ok(stream(path::from_os(given).into_owned(), spelling)),
+                false => Err(Error::Special(given.to_owned())),
+            };
+        }
+        // An empty path means the current directory, with no `./` before the names.
+        let scope = path::resolve(if given == Path::new("") { Path::new(".") } else { given })?;
+        let is_searched = |kind| matches!(kind, Kind::Directory | Kind::Text);
+        if let Some(index) = index
+            && index.entry(&scope)?.is_some_and(|entry| is_searched(entry.kind))
+        {
+            let changes =
+                if request.cached { Changes::default() } else { index.changes(&scope)? };
+            // What is named is searched even if a new rule leaves it out.
+            let is_left_out = |new: &csearch_indexer::Entry<'_>| {
+                path::is_within(&scope, &new.path) && !is_searched(new.kind)
+            };
+            if !changes.fresh.iter().any(is_left_out) {
+                return Ok(Target {
+                    index: Cow::Borrowed(index),
+                    scope,
+                    spelling,
+                    changes,
+                    is_stream: false,
+                });
+            }
+        }
+        let options = index
+            .and_then(|index| index.root_of(&scope))
+            .map_or(&request.unindexed, |root| &root.options);
+        let index = Index::unwritten(scope.clone(), options.clone());
+        let changes = index.changes(&scope)?;
+        Ok(Target { index: Cow::Owned(index), scope, spelling, changes, is_stream: false })
+    }
+
+    /// Whether `file` is the very path that was named, which exempts it from every filter.
+    pub fn names(&self, file: &[u8]) -> bool {
+        self.spelling.is_some() && self.scope == file
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.spelling.is_some()
+    }
+
+    /// `file` as the request would spell it.
+    pub fn shown<'p>(&self, file: &'p [u8]) -> Cow<'p, [u8]> {
+        match self.spelling.as_ref().zip(path::relative(file, &self.scope)) {
+            Some((spelling, below)) => Cow::Owned(path::join(spelling, below)),
+            None => Cow::Borrowed(file),
+        }
+    }
+}
