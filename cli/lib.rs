@@ -5,6 +5,8 @@ mod index;
 mod print;
 mod program;
 mod search;
+mod serve;
 
 pub use index::csindex;
 pub use search::{cgrep, csearch};
+pub use serve::{csmcp, csweb};

@@ -87,7 +87,10 @@ fn catch_up(
     }
     progress.start(new.len() as u64);
     // Not the shared pool: searches in this process must not queue behind the parsing.
-    let pool = rayon::ThreadPoolBuilder::new().build().map_err(std::io::Error::other)?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .start_handler(|_| csearch_indexer::work_in_background())
+        .build()
+        .map_err(std::io::Error::other)?;
     let mut added = 0;
     for (number, batch) in
         new.chunks(FILES_PER_COMMIT).enumerate().take_while(|_| !stop.load(Relaxed))

@@ -77,6 +77,12 @@ pub(crate) fn settled(mut found: Stat, again: impl Fn() -> io::Result<Stat>) -> 
     Ok(found)
 }
 
+/// Lets the calling thread give way to all others, where threads have priorities of their own.
+pub fn work_in_background() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(15);
+}
+
 /// Zeroed memory for a table that is accessed at random, in huge pages if it is `busy`.
 pub(crate) fn table_memory(bytes: usize, busy: bool) -> io::Result<memmap2::MmapMut> {
     let memory = memmap2::MmapMut::map_anon(bytes)?;

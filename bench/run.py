@@ -1,0 +1,44 @@
+"""Runs the benchmarks and prints their tables. docs/performance.md describes the method."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import build
+import search
+import setup
+from tools import read_queries
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="which benchmarks to run; by default all but `scale` and `cold`")
+    default = setup.PROJECT.parent / "shared/bench/kernel-queries.tsv"
+    parser.add_argument("--queries", type=Path, default=default, help="for the kernel: a name, a tab and a pattern a line")
+    parser.add_argument("--rounds", type=int, default=7, help="how many times each query runs")
+    parser.add_argument("--charts", action="store_true", help="redraw the charts in docs/")
+    flags = parser.parse_args()
+    setup.WORK.mkdir(parents=True, exist_ok=True)
+
+    def kernel() -> None:
+        times = search.compare(setup.kernel(), read_queries(flags.queries), flags.rounds)
+
+    def mixed() -> None:
+        build.compare(setup.mixed())
+        search.compare(setup.mixed(), read_queries(Path(__file__).with_name("mixed-queries.tsv")), flags.rounds)
+
+    usual: dict[str, Callable[[], None]] = {
+        "build": lambda: build.compare(setup.kernel()),
+        "kernel": kernel,
+        "mixed": mixed,
+    }
+    parts = {**usual, "scale": build.scale, "cold": lambda: build.cold(setup.kernel(), read_queries(flags.queries))}
+    if unknown := set(flags.parts) - set(parts):
+        parser.error(f"no such benchmark: {', '.join(unknown)}; there are {', '.join(parts)}")
+    for name in flags.parts or usual:
+        print(f"## {name}\n", flush=True)
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

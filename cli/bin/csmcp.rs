@@ -1,0 +1,5 @@
+//! The `csmcp` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::csmcp()
+}

@@ -1,0 +1,5 @@
+//! The `csweb` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::csweb()
+}

@@ -1,0 +1,148 @@
+//! The index only ever saves work: on generated patterns and trees, with blocks so small that every
+//! boundary is crossed, a search equals the `regex` crate run over each file.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use csearch_engine::Options;
+use csearch_indexer::{Index, Progress, Writer};
+use csearch_searcher::{Dialect, Error, File, Line, Pattern, Request, Sink, search};
+use fastrand::Rng;
+
+#[rustfmt::skip]
+const ATOMS: &[&str] = &[
+    "a", "b", "ab", "abc", "bca", "Ab", "k", "é", "Ω", " ", ".", "[ab]", "[a-k]", "[^a\n]", "[é-Ω]",
+    r"\p{Greek}", "(?i:abk)", "(?i:ω)", "^", "$",
+];
+const REPEATS: &[&str] = &["*", "+", "?", "{2}", "{1,3}", "{2,}", "{4}"];
+const PIECES: &[&str] =
+    &["a", "b", "ab", "abc", "bca", "AB", "k", "\u{212A}", "é", "Ω", "ω", " ", "\n", "\n", "\n"];
+
+/// A file's name, a line's number, and whether it is selected or context.
+type Row = (String, u64, bool);
+
+fn pick(rng: &mut Rng, items: &[&'static str]) -> &'static str {
+    items[rng.usize(..items.len())]
+}
+
+fn pattern(rng: &mut Rng, depth: usize) -> String {
+    match if depth == 0 { 0 } else { rng.u8(..8) } {
+        0 => pick(rng, ATOMS).to_owned(),
+        1..=5 => pattern(rng, depth - 1) + &pattern(rng, depth - 1),
+        6 => format!("(?:{}|{})", pattern(rng, depth - 1), pattern(rng, depth - 1)),
+        _ => format!("({}){}", pattern(rng, depth - 1), pick(rng, REPEATS)),
+    }
+}
+
+/// Files written and indexed in three rounds, so that there are updates and compactions.
+fn corpus(rng: &mut Rng, tree: &Path, store: &Path, pieces: usize) -> Vec<(String, String)> {
+    let mut files: Vec<_> = (0..8).map(|n| (n.to_string(), String::new())).collect();
+    for changed in [8, 4, 1] {
+        for (name, text) in &mut files[..changed] {
+            *text = (0..rng.usize(..pieces)).map(|_| pick(rng, PIECES)).collect();
+            std::fs::write(tree.join(name), text).unwrap();
+        }
+        let mut writer = Writer::open(store, || ()).unwrap();
+        writer.add(tree, |_| ()).unwrap();
+        writer.block_bytes(rng.usize(1..16));
+        writer.update(&Progress::default()).unwrap();
+    }
+    files
+}
+
+struct Rows(Vec<Row>);
+
+impl Sink for Rows {
+    fn line(&mut self, file: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
+        let name = char::from(*file.path.last().unwrap()).to_string();
+        let lines = (line.number..).zip(line.text.split_inclusive(|&byte| byte == b'\n'));
+        self.0.extend(lines.map(|(number, _)| (name.clone(), number, line.is_selected)));
+        ControlFlow::Continue(())
+    }
+
+    fn problem(&mut self, error: Error) {
+        panic!("{error}");
+    }
+}
+
+/// The rows, and how many blocks were candidates.
+fn run(index: &Index, request: &Request) -> (Vec<Row>, u64) {
+    let mut rows = Rows(Vec::new());
+    let stats = search(Some(index), request, &mut rows).unwrap();
+    (rows.0, stats.candidate_blocks)
+}
+
+fn check(seed: u64, pieces: usize, searches: usize) {
+    let (mut rng, tree, store) =
+        (Rng::with_seed(seed), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let files = corpus(&mut rng, tree.path(), store.path(), pieces);
+    let index = Index::open(store.path()).unwrap();
+    let (mut found, mut narrowed) = (0, 0);
+    for _ in 0..searches {
+        let sources: Vec<_> = (0..rng.usize(1..3)).map(|_| pattern(&mut rng, 3)).collect();
+        let mut dialect = Dialect::default();
+        dialect.many = rng.bool();
+        let mut request =
+            Request::new(Pattern::with_dialect(&sources, Options::new(), dialect).unwrap());
+        (request.before, request.after, request.invert) =
+            (rng.u64(..8).saturating_sub(4), rng.u64(..8).saturating_sub(4), rng.u8(..8) == 0);
+        (request.cached, request.threads) = (true, Some(3));
+        let [and, has] = [&mut request.and, &mut request.has].map(|conditions| {
+            let source = if rng.u8(..4) == 0 { pattern(&mut rng, 2) } else { String::new() };
+            conditions.extend(
+                (!source.is_empty()).then(|| Pattern::new(&[&source], Options::new()).unwrap()),
+            );
+            regex::Regex::new(&source).unwrap()
+        });
+        let main = regex::Regex::new(&sources.join("|")).unwrap();
+
+        let mut expected = Vec::new();
+        for (name, text) in
+            files.iter().filter(|(_, text)| text.lines().any(|line| has.is_match(line)))
+        {
+            let selected: Vec<_> = text
+                .lines()
+                .map(|line| main.is_match(line) != request.invert && and.is_match(line))
+                .collect();
+            for at in 0..selected.len() {
+                let near = at.saturating_sub(request.after as usize)
+                    ..selected.len().min(at + 1 + request.before as usize);
+                expected.extend(
+                    selected[near]
+                        .contains(&true)
+                        .then(|| (name.clone(), at as u64 + 1, selected[at])),
+                );
+            }
+        }
+        let (rows, candidates) = run(&index, &request);
+        request.brute = true;
+        assert!(
+            rows == expected && run(&index, &request).0 == expected,
+            "seed {seed}: {sources:?} and {and} has {has}"
+        );
+        found += usize::from(!rows.is_empty());
+        narrowed += usize::from(candidates < index.totals().blocks / 2);
+
+        dialect.multi_line = true;
+        let across = format!("{}\\n{}", pattern(&mut rng, 1), pattern(&mut rng, 1));
+        let mut request =
+            Request::new(Pattern::with_dialect(&[&across], Options::new(), dialect).unwrap());
+        let rows = run(&index, &request).0;
+        request.brute = true;
+        assert!(rows == run(&index, &request).0, "seed {seed}: -U {across}");
+    }
+    assert!(
+        found > searches / 10 && narrowed > searches / 10,
+        "the cases test little: {found}, {narrowed}"
+    );
+}
+
+#[test]
+fn on_small_trees() {
+    (0..12).for_each(|seed| check(seed, 120, 250));
+}
+
+#[test]
+fn on_trees_of_several_stripes() {
+    check(100, 60_000, 30);
+}

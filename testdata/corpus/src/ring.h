@@ -1,0 +1,6 @@
+struct ring {
+	int head, tail;
+	int slots[64];
+};
+
+int ring_init(struct ring *ring);

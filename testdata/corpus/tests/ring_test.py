@@ -1,0 +1,2 @@
+def test_ring_init():
+    assert ring_init() == 0

@@ -1,0 +1,129 @@
+//! The index's life: roots, updates and freshness.
+
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{PROJECT, Site, prose};
+
+#[test]
+fn a_search_sees_the_disk_as_it_is_now() {
+    let site = Site::with(&[("append", "old\n"), ("gone", "old\n"), ("same", "old 1\n")]);
+    site.ok("echo new >> append; mkdir -p d/e; echo new > d/e/created; rm gone
+             touch -r same ../time; echo 'new 1' > same; touch -r ../time same");
+    assert_eq!(site.ok("csearch new"), "append:new\nd/e/created:new\nsame:new 1\n");
+    assert_eq!(site.ok("csearch new d"), "d/e/created:new\n");
+    assert_eq!(site.run("csearch old").status, 0);
+    assert_eq!(site.ok("csearch --cached new"), "");
+    assert_eq!(site.ok("csearch --cached 'old|new'"), "append:old\nappend:new\nsame:new 1\n");
+}
+
+#[test]
+fn updates_read_only_what_changed_and_stay_small() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let site = Site::with(&[
+        ("edited", prose(&mut rng, 2000)),
+        ("still", prose(&mut rng, 2000) + "marker\n"),
+    ]);
+    let size = site.status()["index_bytes"].as_u64().unwrap();
+    for _ in 0..5 {
+        site.write("edited", prose(&mut rng, 2000));
+        assert!(site.ok("csindex").contains(" 1 read"));
+    }
+    assert!(site.ok("csindex").contains(" 0 read"));
+    assert_eq!(site.ok("csearch --cached marker"), "still:marker\n");
+    assert!(site.status()["index_bytes"].as_u64().unwrap() < 2 * size);
+}
+
+#[test]
+fn naming_a_file_updates_just_that_file() {
+    let site = Site::with(&[("a", "old\n"), ("b", "old\n"), ("c", "old\n")]);
+    site.ok("echo new | tee a > b; mkdir d; echo new | tee d/x > d/y; rm c; csindex a d/x c");
+    assert_eq!(site.ok("csearch --cached -l new; csearch --cached --files"), "a\nd/x\na\nb\nd/x\n");
+    assert_eq!(site.ok("csearch -l new"), "a\nb\nd/x\nd/y\n");
+    assert_eq!(site.status()["roots"].as_array().unwrap().len(), 1);
+    site.refuses("csindex nowhere", "nowhere: No such file");
+}
+
+#[test]
+fn roots_may_nest_share_a_prefix_or_be_links_or_files() {
+    let site = Site::new();
+    ["lib/a", "lib/inner/.b", "lib/inner/c", "lib-old/d", "real/e", "single"]
+        .iter()
+        .for_each(|name| site.write(name, "marker\n"));
+    site.ok("ln -s real link; csindex link; csindex link/ lib lib-old single; csindex --hidden lib/inner; csindex");
+    assert_eq!(site.ok("csindex --list"), "lib\nlib/inner\nlib-old\nreal\nsingle\n");
+    assert_eq!(
+        site.ok("csearch --cached -l marker"),
+        "lib/a\nlib/inner/.b\nlib/inner/c\nlib-old/d\nreal/e\nsingle\n"
+    );
+    site.ok("csindex --remove lib/inner --remove link --remove single");
+    assert_eq!(site.ok("csearch --cached -l marker"), "lib/a\nlib/inner/c\nlib-old/d\n");
+    site.ok("csindex lib/inner; csindex --remove lib");
+    assert_eq!(site.ok("csearch --cached -l marker"), "lib/inner/c\nlib-old/d\n");
+    site.refuses("csindex --remove lib", "lib is not a root");
+    site.ok("csindex -reset real");
+    assert_eq!(site.ok("csearch -l marker"), "real/e\n");
+    site.refuses("csindex --reset; csearch marker", "no index");
+}
+
+#[test]
+fn a_missing_root_is_not_forgotten() {
+    let site = Site::new();
+    site.ok("mkdir disk; echo marker > disk/a; csindex disk; mv disk away");
+    for (command, status) in [("csearch marker", 1), ("csindex", 0)] {
+        let run = site.run(command);
+        assert!(run.status == status && run.err.contains("disk is missing"), "{run:?}");
+    }
+    assert_eq!(site.ok("mv away disk; csearch marker"), "disk/a:marker\n");
+    assert_eq!(site.ok("rm -r disk; csindex -q --remove disk/; csindex --list"), "");
+}
+
+#[test]
+fn the_index_is_found_locally_or_in_the_data_directory() {
+    let site = Site::new();
+    site.write("sub/a", "marker\n");
+    assert_eq!(
+        site.ok("unset CSEARCHINDEX; csindex -q --local --hidden; cd sub; csearch --files"),
+        "sub/a\n"
+    );
+    assert_eq!(
+        site.ok("unset CSEARCHINDEX; cd ..; csindex -q tree; csearch marker"),
+        "sub/a:marker\n"
+    );
+    assert!(site.tree.join(".csindex").exists() && !site.index.exists());
+}
+
+#[test]
+fn the_index_is_private_and_a_search_never_writes_it() {
+    let site = Site::with(&[("a", "marker\n")]);
+    for file in site.index_files().iter().chain([&site.index]) {
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o077, 0, "{file:?}");
+    }
+    let before = site.ok("cksum ../index/*");
+    assert_eq!(site.ok("echo more >> a; csearch -q more; cksum ../index/*"), before);
+}
+
+#[test]
+fn what_is_not_ours_is_left_alone() {
+    let site = Site::new();
+    site.write("theirs/notes", "mine\n");
+    site.write("go-index", "csearch index 1\n");
+    for place in ["theirs", "go-index"] {
+        for command in ["csindex .", "csindex --reset", "csearch x"] {
+            site.refuses(&format!("{command} --index {place}"), "left alone");
+        }
+    }
+    assert_eq!(site.ok("cat theirs/* go-index; ls theirs"), "mine\ncsearch index 1\nnotes\n");
+}
+
+#[test]
+fn an_index_of_format_1_opens_whole() {
+    let site = Site::new();
+    site.ok(&format!("cp -R '{PROJECT}/testdata/index-v1' ../index; csindex --check"));
+    let status = site.status();
+    assert_eq!((&status["files"], &status["segments"]), (&5.into(), &2.into()));
+    assert_eq!(status["roots"][0]["options"]["exclude"][0], "*.tmp");
+    let run = site.run("csearch --cached --verbose ring_init; csearch --cached --files -t c");
+    assert!(run.err.contains("3 of 5 blocks"), "{run:?}");
+    assert_eq!(run.out, "/fixture/src/ring.c\n/fixture/src/ring.h\n");
+    assert_eq!(site.run("csindex -q; csindex --list").out, "/fixture\n");
+}

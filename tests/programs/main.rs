@@ -1,0 +1,12 @@
+//! Tests that run the real programs.
+#![cfg(unix)]
+
+mod faults;
+mod files;
+mod flags;
+mod life;
+mod model;
+mod output;
+mod support;
+mod symbols;
+mod watcher;

@@ -1,0 +1,153 @@
+//! What comes out: into pipes, on terminals and as patches.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::Stdio;
+
+use rustix::pty;
+
+use crate::support::Site;
+
+/// What a command shows on a terminal, standard error included.
+fn on_terminal(site: &Site, line: &str) -> String {
+    let master = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY).unwrap();
+    pty::grantpt(&master).and_then(|()| pty::unlockpt(&master)).unwrap();
+    let name = pty::ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
+    let mut child =
+        site.command(&format!("exec > {name} 2>&1; {line}; printf '\\0'")).spawn().unwrap();
+    let mut shown = Vec::new();
+    BufReader::new(std::fs::File::from(master)).read_until(0, &mut shown).unwrap();
+    child.wait().unwrap();
+    String::from_utf8(shown).unwrap().replace("\r\n", "\n").replace('\0', "")
+}
+
+#[test]
+fn line_ends_and_context_at_the_edges() {
+    let site = Site::with(&[
+        ("a", "one\ntwo\n"),
+        ("b", "hit\nx\nhit\ny\n"),
+        ("c", "marker"),
+        ("d", "marker"),
+    ]);
+    assert_eq!(site.ok("csearch -hn -A3 two"), "2:two\n");
+    assert_eq!(site.ok("csearch '^$'"), "");
+    assert_eq!(site.ok("csearch -hn -m1 -A1 hit"), "1:hit\n2-x\n");
+    assert_eq!(site.ok("csearch marker"), "c:marker\nd:marker\n");
+}
+
+#[test]
+fn a_terminal_gets_headings_colours_and_links() {
+    let site = Site::with(&[("d/a b", "x marker\n"), ("e", "marker\n")]);
+    assert_eq!(
+        on_terminal(&site, "NO_COLOR=1 csearch marker"),
+        "d/a b\n1:x marker\n\ne\n1:marker\n"
+    );
+    assert_eq!(on_terminal(&site, "cd d; csearch --color never -l marker"), "a b\n~/tree/e\n");
+    let shown = on_terminal(&site, "csearch --hyperlink-format 'edit://{path}:{line}' marker");
+    assert!(shown.contains("\x1b[1;31mmarker") && shown.contains("/d/a%20b:1\x1b\\"), "{shown:?}");
+}
+
+#[test]
+fn a_terminal_is_never_sent_what_it_would_obey() {
+    let text = "marker \x1b[2J\u{9b}\x07\u{202e}\n";
+    let site = Site::with(&[
+        ("\x1b]0;name", text.to_owned()),
+        ("long", format!("{0}needle{0}\n", "é".repeat(5000))),
+    ]);
+    assert_eq!(
+        on_terminal(&site, "NO_COLOR=1 csearch marker"),
+        "\\x1b]0;name\n1:marker \\x1b[2J\\u{9b}\\x07\\u{202e}\n"
+    );
+    assert_eq!(site.ok("csearch -h marker"), text);
+    assert!(!site.run("csearch x \"$(printf 'no\\033such')\"").err.contains('\x1b'));
+    let cut = on_terminal(&site, "NO_COLOR=1 csearch -h needle");
+    assert!(
+        cut.starts_with("1:…éé")
+            && cut.contains("needle")
+            && cut.ends_with("é…\n")
+            && cut.len() < 500,
+        "{cut}"
+    );
+}
+
+#[test]
+fn many_changes_bring_one_hint_on_a_terminal() {
+    let site = Site::with(&[("a", "x")]);
+    (0..300).for_each(|n| site.write(n.to_string(), "x"));
+    assert_eq!(
+        on_terminal(&site, "csearch nothing"),
+        "csearch: hint: 300 files changed; run `csindex`, or `csindex --watch`\n"
+    );
+    assert_eq!(site.run("csearch nothing").err, "");
+}
+
+#[test]
+fn git_applies_the_patch_and_nothing_is_edited_before() {
+    let middle = "same\n".repeat(10);
+    let files = [
+        ("bom", "\u{FEFF}old\n".to_owned()),
+        ("crlf", "a\r\nold\r\nb\r\n".to_owned()),
+        ("far apart", format!("old old\n{middle}old\n{middle}")),
+        ("señal \"q\"", "old\nunended".to_owned()),
+        ("sub/unended", "x\nold".to_owned()),
+    ];
+    let site = Site::with(&files);
+    for (pattern, replacement, from) in
+        [("old", "new\nline", "old"), ("-U 'w\\nl'", "-", "w\nl"), ("-U 'same\\n'", "+", "same\n")]
+    {
+        let read = || {
+            files.each_ref().map(|(name, _)| std::fs::read_to_string(site.tree.join(name)).unwrap())
+        };
+        let before = read();
+        site.ok(&format!("csearch {pattern} -r '{replacement}' --diff > ../patch"));
+        assert_eq!(read(), before);
+        assert_eq!(site.run("git apply ../patch").status, 0, "{}", site.ok("cat ../patch"));
+        assert_eq!(read(), before.map(|text| text.replace(from, replacement)));
+    }
+    site.write("latin1", b"caf\xE9 old\n");
+    site.refuses("csearch old -r new --diff", "latin1: left out of the patch");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let site = Site::with(&[("a", "line\n".repeat(500_000))]);
+    let run = site.run("(csearch -h .; echo status $? >&2) | head -1");
+    assert_eq!((&*run.out, &*run.err), ("line\n", "status 0\n"));
+    site.refuses("csearch . >&- 1< a", "Bad file descriptor");
+}
+
+#[test]
+fn reading_stops_as_soon_as_the_answer_is_known() {
+    let site = Site::with(&[("a", "line\n".repeat(1_000_000))]);
+    for flag in ["-l", "-q", "-m2"] {
+        let explanation = site.run(&format!("csearch --explain {flag} line")).err;
+        assert!(
+            explanation.lines().any(|line| line.starts_with("read") && line.ends_with("kB")),
+            "{explanation}"
+        );
+        assert_eq!(site.run(&format!("yes | cgrep {flag} y")).status, 0);
+    }
+}
+
+#[test]
+fn cgrep_answers_each_line_as_it_arrives() {
+    let site = Site::new();
+    let mut child =
+        site.command("cgrep b").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    for _ in 0..3 {
+        let mut answer = [0; 2];
+        child.stdin.as_mut().unwrap().write_all(b"a\nb\n").unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut answer).unwrap();
+        assert_eq!(&answer, b"b\n");
+    }
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_spent_budget_names_the_file_and_line() {
+    let site =
+        Site::with(&[("a", format!("aab\n{}cb\n", "a".repeat(60))), ("b", "aab\n".to_owned())]);
+    let run = site.run(r"csearch -P '^(a+)+\1(?!c).?b'");
+    assert_eq!((run.status, &*run.out), (2, "a:aab\nb:aab\n"));
+    assert!(run.err.contains("/a:2: the pattern needs more backtracking"), "{run:?}");
+    assert_eq!(site.ok("csearch -P -c '^(a+)+b'"), "a: 1\nb: 1\n");
+}

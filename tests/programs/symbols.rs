@@ -1,0 +1,78 @@
+//! The definitions' life beside the text index.
+
+use std::process::Stdio;
+
+use crate::support::{Site, eventually};
+
+#[test]
+fn without_them_each_flag_says_how_to_build_them() {
+    let site = Site::with(&[("a.c", "int f(void) {}\n")]);
+    for command in [
+        "csearch --sym f",
+        "csearch --words f",
+        "csindex --symbols; csindex --no-symbols; csearch --sym f",
+    ] {
+        site.refuses(command, "csindex --symbols");
+    }
+    assert_eq!(site.ok("csearch --rank -c f"), "a.c: 1\n");
+}
+
+#[test]
+fn a_definition_is_never_shown_at_a_stale_line() {
+    let site =
+        Site::with(&[("a.c", "int target(void) {}\nint x = target();\n"), ("b.c", "int other;\n")]);
+    site.ok("csindex --symbols");
+    site.write("a.c", "int x = target();\n\nint target(void) {}\n");
+    site.write("new.go", "package p\nfunc target() {}\n");
+    let expected = "a.c:3:int target(void) {}\nnew.go:2:func target() {}\n";
+    assert_eq!(site.ok("csearch -n --sym '^target$'"), expected);
+    assert_eq!(site.ok("csearch --cached -n --sym '^target$'"), "a.c:3:int target(void) {}\n");
+    assert_eq!(
+        site.ok("csearch --cached --rank -c target; csearch --cached --rank target | wc -l")
+            .replace(' ', ""),
+        "a.c:2\n2\n"
+    );
+    assert!(site.ok("csindex").contains("2 files parsed"));
+    assert_eq!(site.ok("csearch -n --sym '^target$'"), expected);
+    site.ok("rm a.c new.go; csindex");
+    assert_eq!(site.status()["symbols"]["definitions"], 1);
+}
+
+#[test]
+fn the_definition_comes_before_thousands_of_uses() {
+    let site = Site::with(&[
+        ("a/part.c", "// widgets\n".to_owned()),
+        ("a/test/word.c", "// widget\n".to_owned()),
+        ("b/uses.c", format!("void f(void) {{\n{}}}\n", "widget();\n".repeat(3000))),
+        ("c/widget.txt", "widget\n".to_owned()),
+        ("z/last.c", "// widget\nvoid widget(void) {}\n".to_owned()),
+    ]);
+    site.ok("csindex --symbols");
+    assert_eq!(
+        site.ok("csearch --rank -l widget"),
+        "z/last.c\nc/widget.txt\nb/uses.c\na/part.c\na/test/word.c\n"
+    );
+    assert_eq!(site.ok("csearch --rank -n widget | head -1"), "z/last.c:2:void widget(void) {}\n");
+}
+
+#[test]
+fn they_survive_kills_and_damage() {
+    let site = Site::new();
+    let source = |file| {
+        (0..100).map(|n| format!("int f{file}_{n}(void) {{ return {n}; }}\n")).collect::<String>()
+    };
+    (0..60).for_each(|file| site.write(format!("{file}.c"), source(file)));
+    for wait in 0..8 {
+        let mut child =
+            site.command("exec csindex --symbols .").stdout(Stdio::null()).spawn().unwrap();
+        eventually(|| site.index.join("symbols-1/meta.json").exists());
+        std::thread::sleep(std::time::Duration::from_millis(wait * 40));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert_eq!(site.ok("csearch --sym '_99$'").lines().count(), 60);
+    }
+    site.ok("csindex; for file in ../index/symbols-1/*.term; do printf XXXX | dd of=$file conv=notrunc 2> /dev/null; done");
+    site.refuses("csearch --sym f1", "run `csindex`");
+    site.ok("csindex");
+    assert_eq!(site.status()["symbols"]["definitions"], 6000);
+}

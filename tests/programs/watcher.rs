@@ -1,0 +1,113 @@
+//! `csindex --watch`, where it vouches for freshness.
+#![cfg(target_os = "linux")]
+
+use std::fs;
+
+use crate::support::{Site, Watching, eventually};
+
+fn watches(watcher: &Watching) -> usize {
+    let descriptors = fs::read_dir(format!("/proc/{}/fdinfo", watcher.0.id())).unwrap().flatten();
+    descriptors
+        .flat_map(|file| fs::read_to_string(file.path()))
+        .map(|info| info.matches("inotify wd:").count())
+        .sum()
+}
+
+#[test]
+fn an_edit_is_seen_at_once_and_soon_indexed() {
+    let site = Site::with(&[("d/a", "old\n")]);
+    let _watcher = site.watch();
+    assert!(site.is_watched() && site.status()["watcher"] == true);
+    for n in 0..50 {
+        assert_eq!(
+            site.ok(&format!("echo word{n} > d/a; csearch word{n}")),
+            format!("d/a:word{n}\n")
+        );
+    }
+    eventually(|| site.ok("csearch --cached --verbose word49 2>&1").contains("d/a:word49"));
+    site.refuses("csindex --watch", "already watching");
+    assert_eq!(site.ok("echo manual > b; csindex -q; csearch --cached manual"), "b:manual\n");
+    eventually(|| site.is_watched());
+}
+
+#[test]
+fn ignored_trees_are_not_watched() {
+    let site = Site::with(&[
+        (".ignore", "build/\n"),
+        ("build/x/y/a.c", "word\n"),
+        ("gen/deep/b.c", "word\n"),
+    ]);
+    let watcher = site.watch();
+    assert_eq!(watches(&watcher), 4);
+    assert_eq!(site.ok("echo gen/ >> .ignore; echo word > gen/a.c; csearch word"), "");
+    eventually(|| watches(&watcher) == 2);
+    assert_eq!(site.ok(": > .ignore; csearch -l word"), "build/x/y/a.c\ngen/a.c\ngen/deep/b.c\n");
+}
+
+#[test]
+fn renames_and_branch_switches_are_followed() {
+    let site = Site::with(&[("old/sub/a", "one\n")]);
+    let _watcher = site.watch();
+    assert_eq!(site.ok("mv old new; csearch one"), "new/sub/a:one\n");
+    eventually(|| site.ok("csearch --cached --files") == "new/sub/a\n" && site.is_watched());
+    assert_eq!(site.ok("echo two > new/sub/a; csearch two"), "new/sub/a:two\n");
+    let git = "git -c user.name=test -c user.email=test@example.org";
+    site.ok(&format!("git init -q -b first; git add .; {git} commit -qm 1; git checkout -qb second; git mv new other; {git} commit -qm 2"));
+    for (branch, file) in [("first", "new"), ("second", "other"), ("first", "new")] {
+        assert_eq!(
+            site.ok(&format!("git checkout -q {branch}; csearch two")),
+            format!("{file}/sub/a:two\n")
+        );
+    }
+}
+
+#[test]
+fn a_root_that_is_replaced_and_a_hard_link_are_followed() {
+    let site = Site::new();
+    site.ok("mkdir -p root/d; echo old > root/d/a; ln root/d/a outside; csindex root");
+    let _watcher = site.watch();
+    assert_eq!(site.ok("echo linked > outside; csearch linked"), "root/d/a:linked\n");
+    assert_eq!(
+        site.ok("mv root away; mkdir -p root/d; echo again > root/d/a; csearch again"),
+        "root/d/a:again\n"
+    );
+}
+
+#[test]
+fn a_stuck_dead_or_overflowed_watcher_costs_only_speed() {
+    let site = Site::with(&[("d/a", "old\n"), ("noise/x", ""), ("noise/y", "")]);
+    let watcher = site.watch();
+    watcher.signal("STOP");
+    let queue: usize = fs::read_to_string("/proc/sys/fs/inotify/max_queued_events")
+        .unwrap()
+        .trim()
+        .parse()
+        .unwrap();
+    (0..queue.min(100_000)).for_each(|n| site.write(["noise/x", "noise/y"][n % 2], "x"));
+    assert_eq!(site.ok("echo lost > d/a; csearch lost"), "d/a:lost\n");
+    watcher.signal("CONT");
+    assert_eq!(site.ok("csearch lost"), "d/a:lost\n");
+    eventually(|| site.is_watched());
+    assert_eq!(site.ok("csearch --cached lost"), "d/a:lost\n");
+    drop(watcher);
+    assert_eq!(site.ok("echo dead > d/a; csearch dead"), "d/a:dead\n");
+    assert_eq!(site.status()["watcher"], false);
+}
+
+#[test]
+fn a_watcher_that_cannot_see_everything_does_not_vouch() {
+    let site = Site::with(&[("a", "old\n")]);
+    site.ok("csindex --follow");
+    let _watcher = site.watch();
+    assert!(!site.is_watched());
+    assert_eq!(site.ok("echo new > a; csearch new"), "a:new\n");
+}
+
+#[test]
+fn a_long_index_path_still_has_a_socket() {
+    let mut site = Site::new();
+    site.index = site.home.join("x".repeat(150));
+    site.ok("echo x > a; csindex .");
+    let _watcher = site.watch();
+    assert!(site.is_watched());
+}

@@ -1,0 +1,65 @@
+// The JSON API, and its types.
+
+/**
+ * @typedef {{path: string, repo: string, name: string, language: string}} Place
+ * @typedef {{name: string, kind: string, container: string | null, line: number}} Definition
+ * @typedef {{number: number, text: string, matches?: [number, number][], cut?: [number, number],
+ *   context?: boolean, definition?: Definition}} Line
+ * @typedef {Place & {lines: Line[]}} Group
+ * @typedef {{label: string, blocks: number | null, parts: Step[]}} Step
+ * @typedef {{plan: Step, matcher: string, blocks: number, files: number, candidate_blocks: number,
+ *   candidate_files: number, changed_files: number, bytes_read: number, ms: Record<string, number>}} Stats
+ * @typedef {{files: Group[], next_cursor: string | null, problems: string[], stats: Stats}} Page
+ * @typedef {{name: string, count: number}} Facet
+ * @typedef {{lines: number, files: number, complete: boolean, repos: Facet[], languages: Facet[],
+ *   file_names: Place[], suggestions: string[], stats: Stats | null}} Count
+ * @typedef {Place & {bytes: number, total_lines: number, lines: Line[], match_lines: number[],
+ *   total_match_lines: number, forge: {host: string, url: string} | null}} FileWindow
+ * @typedef {{name: string, path: string, directory: boolean}} Entry
+ * @typedef {Partial<Place> & {entries: Entry[], total_entries: number}} Listing
+ * @typedef {{repos: {name: string, path: string}[], files: number, bytes: number,
+ *   symbols: {state: string, done: number, total: number}}} Status
+ * @typedef {{search: Page, count: Count, file: FileWindow, tree: Listing, status: Status,
+ *   outline: {definitions: Definition[] | null}, complete: {names: {name: string, kind: string}[]}}} Routes
+ * @typedef {Record<string, string | number | boolean | null>} Parameters
+ */
+
+/** An answer other than 200. */
+export class Refusal extends Error {
+  /** @param {{message: string, span: [number, number] | null}} error */
+  constructor({ message, span }) {
+    super(message);
+    this.span = span;
+  }
+}
+
+/**
+ * Aborting closes the connection, which cancels the search on the server.
+ * @template {keyof Routes} Route
+ * @param {Route} route
+ * @param {Parameters} parameters
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Routes[Route]>}
+ */
+export async function ask(route, parameters = {}, signal) {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => (value === null ? [] : [[name, String(value)]]));
+  const response = await fetch(`/api/v1/${route}?${new URLSearchParams(pairs)}`, { signal });
+  const body = await response.json();
+  signal?.throwIfAborted();
+  if (!response.ok) throw new Refusal(body.error);
+  return body;
+}
+
+/** Returns a function that gives a new signal and aborts the one before.
+ * @type {() => () => AbortSignal} */
+export function latestOnly() {
+  let controller = new AbortController();
+  return () => {
+    controller.abort();
+    controller = new AbortController();
+    return controller.signal;
+  };
+}
+
+/** @type {(error: unknown) => string} */
+export const describe = (error) => (error instanceof Refusal ? error.message : "the server cannot be reached");

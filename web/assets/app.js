@@ -1,0 +1,54 @@
+// The entry point: shows the view that the URL names.
+
+import { showBox } from "./box.js";
+import { byId } from "./dom.js";
+import { hideFile, showDirectory, showFile } from "./file.js";
+import { showHome } from "./home.js";
+import "./keys.js";
+import { closePeek } from "./peek.js";
+import { pauseResults, showResults } from "./results.js";
+import { current, go } from "./state.js";
+
+/** @type {() => Promise<void>} */
+async function render() {
+  const state = current();
+  const view = state.file !== null || state.dir !== null ? "browser" : state.q ? "results" : "home";
+  for (const id of ["home", "results", "browser"]) byId(id).hidden = id !== view;
+  const subject = (state.file ?? state.dir)?.split("/").pop() || state.q;
+  document.title = subject ? `${subject} · csearch` : "csearch";
+  closePeek();
+  showBox(state, view === "results");
+  if (view !== "browser") hideFile();
+  if (view !== "results") pauseResults();
+
+  if (state.file !== null) await showFile(state, state.file);
+  else if (state.dir !== null) await showDirectory(state.dir);
+  else if (state.q) await showResults(state);
+  else showHome();
+  if (history.state?.scroll) scrollTo(0, history.state.scroll);
+}
+
+addEventListener("statechange", render);
+addEventListener("popstate", render);
+addEventListener("click", (event) => {
+  const anchor = event.target instanceof Element && event.target.closest("a");
+  const isPlain = !(event.defaultPrevented || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey);
+  if (anchor && isPlain && !anchor.target) {
+    event.preventDefault();
+    go(anchor.href);
+  }
+});
+
+const root = document.documentElement;
+root.dataset.theme = localStorage.getItem("theme") ?? "";
+byId("theme").onclick = () => {
+  const isDark = root.dataset.theme
+    ? root.dataset.theme === "dark"
+    : matchMedia("(prefers-color-scheme: dark)").matches;
+  root.dataset.theme = isDark ? "light" : "dark";
+  localStorage.setItem("theme", root.dataset.theme);
+};
+
+history.scrollRestoration = "manual";
+render();
+if (current().file === null) byId("q").focus();

@@ -1,0 +1,43 @@
+// What a click on an identifier opens: its definitions, and the way to its uses.
+
+import { ask, describe } from "./api.js";
+import { byId, fill, make, soft } from "./dom.js";
+import { exactly } from "./facets.js";
+import { groupCard } from "./group.js";
+import { link, RESULTS } from "./state.js";
+
+const MOST_SHOWN = 20;
+
+const dialog = /** @type {HTMLDialogElement} */ (byId("peek"));
+
+/** @type {() => void} */
+export function closePeek() {
+  dialog.close();
+}
+
+/** @type {(name: string) => Promise<void>} */
+export async function peek(name) {
+  const q = `sym:${exactly(name)}`;
+  const body = await ask("search", { q, case: "yes", limit: MOST_SHOWN }).then(
+    ({ files, next_cursor: more }) => [
+      ...files.map(groupCard),
+      !files.length && soft("No definition is known."),
+      more && make("a", { href: link({ ...RESULTS, q, case: true, word: false, literal: false }) }, "All definitions"),
+    ],
+    (error) => [soft(describe(error))],
+  );
+  const uses = link({ ...RESULTS, q: name, case: true, word: true, literal: true });
+  fill(
+    dialog,
+    make(
+      "header",
+      {},
+      make("code", {}, name),
+      make("a", { className: "button", href: uses }, "Find uses"),
+      make("button", { className: "button", onclick: closePeek }, "Close"),
+    ),
+    ...body,
+  );
+  dialog.showModal();
+  /** @type {HTMLElement | null} */ (dialog.querySelector("a.row"))?.focus();
+}
