@@ -5,8 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 import build
+import charts
+import differential
+import engine
 import search
 import setup
+import symbols
+import web
 from tools import read_queries
 
 
@@ -22,6 +27,13 @@ def main() -> None:
 
     def kernel() -> None:
         times = search.compare(setup.kernel(), read_queries(flags.queries), flags.rounds)
+        if flags.charts:
+            charts.queries(times)
+
+    def linear() -> None:
+        times = engine.linear()
+        if flags.charts:
+            charts.linear(times)
 
     def mixed() -> None:
         build.compare(setup.mixed())
@@ -31,6 +43,11 @@ def main() -> None:
         "build": lambda: build.compare(setup.kernel()),
         "kernel": kernel,
         "mixed": mixed,
+        "web": lambda: web.run(setup.kernel(), read_queries(flags.queries)),
+        "symbols": symbols.run,
+        "engine": lambda: engine.versus_regex(flags.queries),
+        "linear": linear,
+        "differential": differential.run,
     }
     parts = {**usual, "scale": build.scale, "cold": lambda: build.cold(setup.kernel(), read_queries(flags.queries))}
     if unknown := set(flags.parts) - set(parts):

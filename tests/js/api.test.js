@@ -18,7 +18,9 @@ const here = site({
   "checkout/.git/HEAD": "ref: refs/heads/main\n",
   "checkout/.git/config": '[remote "origin"]\n\turl = git@github.com:example/checkout.git\n',
   "checkout/main.go": "package main // TODO\n",
-  slow: `${Array.from({ length: 4000 }, (_, n) => ((n * n * 2654435761) % 2 ** 31).toString(2)).join("")}\n`.repeat(20),
+  slow: `0 ${Array.from({ length: 4000 }, (_, n) => ((n * n * 2654435761) % 2 ** 31).toString(2)).join("")}\n`.repeat(
+    20,
+  ),
 });
 let server, description;
 

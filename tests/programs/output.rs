@@ -112,7 +112,7 @@ fn a_closed_pipe_ends_quietly() {
     let site = Site::with(&[("a", "line\n".repeat(500_000))]);
     let run = site.run("(csearch -h .; echo status $? >&2) | head -1");
     assert_eq!((&*run.out, &*run.err), ("line\n", "status 0\n"));
-    site.refuses("csearch . >&- 1< a", "Bad file descriptor");
+    site.refuses("trap '' XFSZ; ulimit -f 1; csearch . > ../out", "File too large");
 }
 
 #[test]
