@@ -13,8 +13,12 @@ use csearch_searcher::{Error, Pattern, Report, Request, Sink, search};
 const PAGE: usize = 4096;
 
 static FIXTURE: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
-    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../testdata/index-v1")).unwrap().flatten();
-    files.map(|file| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap())).collect()
+    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../testdata/index-v1"))
+        .unwrap()
+        .flatten();
+    files
+        .map(|file| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap()))
+        .collect()
 });
 static DIR: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
@@ -29,7 +33,8 @@ fn seal(name: &str, bytes: &mut Vec<u8>) {
         let length = bytes.split_off(bytes.len() - 8);
         let checksums = (bytes.len()).div_ceil(PAGE + 4);
         bytes.truncate(bytes.len() - 4 * checksums);
-        let sums: Vec<_> = bytes.chunks(PAGE).flat_map(|page| crc32fast::hash(page).to_le_bytes()).collect();
+        let sums: Vec<_> =
+            bytes.chunks(PAGE).flat_map(|page| crc32fast::hash(page).to_le_bytes()).collect();
         bytes.extend(sums.into_iter().chain(length));
     } else {
         let sum = crc32fast::hash(&[&bytes[8..12], &bytes[16..]].concat());

@@ -24,7 +24,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             Answer::Groups(captures) => Some(captures.iter().collect()),
             _ => None,
         };
-        check::check(&mut matcher, input.anchor(anchor), &expected, &mut Default::default()).unwrap();
+        check::check(&mut matcher, input.anchor(anchor), &expected, &mut Default::default())
+            .unwrap();
     }
 
     let mut lines = Vec::new();
