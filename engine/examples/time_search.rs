@@ -1,6 +1,6 @@
 //! Prints how long it takes to compile a pattern and find its groups in standard input.
 //!
-//! `bench/linear.py` uses it to plot time against size.
+//! `bench/engine.py` uses it to plot time against size.
 
 use std::time::Instant;
 
