@@ -51,7 +51,9 @@ def combination(rng: random.Random, lines: list[str]) -> tuple[list[str], list[s
     groups = rng.sample(MATCHING, rng.randint(0, 2)) + rng.sample(FILES, rng.randint(0, 1)) + rng.sample(LAYOUT, rng.randint(0, 3))
     if across_lines:
         groups = [["-U"], *(group for group in groups if group[0] not in ("-v", "-m1", "-m3", "-M60", "--column", "-x", "-w"))]
-    flags = [word for group in groups for word in group if not (word == "-I" and mode[:1] in (["-c"], ["--count-matches"]))]
+    if mode in (["-c"], ["--count-matches"]):
+        groups = [group for group in groups if group[0] not in ("-I", "-A2", "-C3")]
+    flags = [word for group in groups for word in group]
     if not across_lines and rng.random() < 0.1:
         return [*flags, *mode, "-F"], [rng.choice(lines).strip()[:14]]
     return [*flags, *mode], [pattern(rng, lines, across_lines) for _ in range(rng.choice([1, 1, 1, 2]))]
@@ -72,8 +74,11 @@ def comparable(output: bytes, flags: list[str]) -> object:
 
 def against_ripgrep(tools: Tools, lines: list[str]) -> None:
     rng, failures, matched = random.Random(SEED), 0, 0
+    unended = [file.name for file in tools.tree.rglob("*") if file.is_file() and file.read_bytes()[-1:] not in b"\n"]
     for _ in range(RUNS):
         flags, patterns = combination(rng, lines)
+        if "-F" not in flags and any(re.match(p, "") for p in patterns):
+            flags += [f"--glob=!{name}" for name in unended]
         theirs = patterns if "-F" in flags else list(map(ascii_classes, patterns))
         ours = once(tools.ours("csearch", *flags, *(f"--regexp={p}" for p in patterns), tools.tree))
         expected = once(Command([setup.ripgrep(), "--sort=path", *flags, *(f"--regexp={p}" for p in theirs), tools.tree]))

@@ -16,7 +16,7 @@ pub(super) struct Messages {
 }
 
 impl Messages {
-    pub fn line(&mut self, out: &mut Out, file: &File<'_>, line: &Line<'_>) {
+    pub fn line(&mut self, out: &mut Out, file: &File<'_>, line: &Line<'_>, is_numbered: bool) {
         self.begin(out, file);
         let submatches = line.spans.iter().map(|span| {
             let mut submatch = json!({ "match": data(&line.text[span.range.clone()]) });
@@ -29,7 +29,7 @@ impl Messages {
         let mut message = json!({
             "path": data(&file.shown),
             "lines": data(line.text),
-            "line_number": line.number,
+            "line_number": is_numbered.then_some(line.number),
             "absolute_offset": line.offset,
             "submatches": submatches.collect::<Value>(),
         });

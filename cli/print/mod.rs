@@ -21,7 +21,7 @@ pub(crate) enum Format {
     Counts { of_matches: bool },
     Paths,
     Quiet,
-    Json,
+    Json { is_numbered: bool },
     Patch,
 }
 
@@ -77,7 +77,7 @@ impl Printer {
     pub fn finish(mut self, stats: Option<&Stats>) -> io::Result<u8> {
         let (Tally { matches, lines, files }, printed) = (&self.tally, self.out.written());
         match stats {
-            Some(stats) if matches!(self.format, Format::Json) => {
+            Some(stats) if matches!(self.format, Format::Json { .. }) => {
                 json::summary(&mut self.out, &self.tally, stats, self.start.elapsed())
             }
             Some(stats) if self.prints_stats => write!(
@@ -104,7 +104,7 @@ impl Sink for Printer {
     fn line(&mut self, file: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
         match &self.format {
             Format::Lines(layout) => self.lines.line(&mut self.out, layout, file, line),
-            Format::Json => self.json.line(&mut self.out, file, line),
+            Format::Json { is_numbered } => self.json.line(&mut self.out, file, line, *is_numbered),
             Format::Patch => self.patch.line(line),
             _ => {}
         }
@@ -121,7 +121,7 @@ impl Sink for Printer {
             Format::Quiet if !self.prints_stats => return ControlFlow::Break(()),
             Format::Quiet => {}
             Format::Lines(_) => self.lines.end(out, file, found),
-            Format::Json => self.json.end(out, file, found),
+            Format::Json { .. } => self.json.end(out, file, found),
             Format::Paths => {
                 out.path(file, 1);
                 out.raw(if out.style.null { b"\0" } else { b"\n" });

@@ -149,7 +149,7 @@ impl Flags {
             _ if self.files_without_match => Report::FilesWithoutMatch,
             Format::Paths | Format::Quiet if !self.stats => Report::FilesWithMatch,
             Format::Paths | Format::Quiet | Format::Counts { .. } => Report::Counts,
-            Format::Lines(_) | Format::Json | Format::Patch => Report::Lines,
+            Format::Lines(_) | Format::Json { .. } | Format::Patch => Report::Lines,
         };
         if request.report == Report::Lines {
             let context = |own: Option<u64>| {
@@ -163,7 +163,7 @@ impl Flags {
             || match format {
                 Format::Lines(layout) => layout.needs_spans,
                 Format::Counts { of_matches } => *of_matches || request.pattern.is_multi_line(),
-                Format::Json | Format::Patch => true,
+                Format::Json { .. } | Format::Patch => true,
                 Format::Paths | Format::Quiet => false,
             };
     }
@@ -199,7 +199,7 @@ impl Flags {
                 of_matches: (self.count_matches || self.only_matching) && !self.invert_match,
             };
         } else if self.json {
-            return Format::Json;
+            return Format::Json { is_numbered: !self.no_line_number };
         } else if self.diff {
             return Format::Patch;
         }

@@ -1,51 +1,123 @@
 //! The list of blocks that hold one trigram.
 //!
 //! A list is a chunk for each stripe in which the trigram occurs: the stripe's number, a length,
-//! and the blocks as gaps or as a bitmap, whichever is shorter. A chunk stands alone, so stripes
-//! that are already ruled out are skipped, and a build joins chunks without decoding them.
+//! and the blocks in the shortest of three forms. Scattered blocks are gaps. Clustered ones are
+//! *packed*: a bitmap without its zero bytes. Dense ones are a plain bitmap. A chunk stands alone,
+//! so stripes that are ruled out are skipped, and a build joins chunks without decoding them.
 
 use super::{STRIPE_BLOCKS, Stripe};
 
 /// A chunk of exactly this length is a bitmap.
 const BITMAP_BYTES: usize = STRIPE_BLOCKS / 8;
+/// The first byte of a packed chunk. No gap starts with it.
+const PACKED: u8 = 0xFF;
+/// That byte, and a bit for each word of the stripe.
+const PACKED_HEAD: usize = 1 + STRIPE_BLOCKS / 64 / 8;
+/// A gap of this size or more takes two bytes.
+const LONG_GAP: usize = PACKED as usize - STRIPE_BLOCKS / 256;
+/// From this length on, a bitmap is used: it is hardly longer, and far quicker to read.
+const NEARLY_FULL: usize = BITMAP_BYTES - 64;
 
 /// Appends a chunk's content, given the stripe's non-zero words in order. Returns the block count.
 pub(crate) fn encode(words: impl Iterator<Item = (usize, u64)> + Clone, out: &mut Vec<u8>) -> u32 {
-    let count = words.clone().map(|(_, word)| word.count_ones()).sum();
-    let start = out.len();
-    if (count as usize) < BITMAP_BYTES {
-        let mut next = 0;
-        for (at, mut word) in words.clone() {
-            while word != 0 {
-                let block = 64 * at as u32 + word.trailing_zeros();
-                put_number(block - next, out);
-                next = block + 1;
-                word &= word - 1;
-            }
-        }
-        if out.len() - start < BITMAP_BYTES {
-            return count;
-        }
-        out.truncate(start);
+    let (count, packed) = words.clone().fold((0, PACKED_HEAD), |(count, packed), (_, word)| {
+        (
+            count + word.count_ones() as usize,
+            packed + 1 + non_zero_bytes(word).count_ones() as usize,
+        )
+    });
+    if count.min(packed) >= NEARLY_FULL {
+        let start = out.len();
+        out.resize(start + BITMAP_BYTES, 0);
+        words
+            .for_each(|(at, word)| out[start + 8 * at..][..8].copy_from_slice(&word.to_le_bytes()));
+    } else if packed < count {
+        put_packed(words, packed, out);
+    } else {
+        put_gaps(words, out);
     }
-    out.resize(start + BITMAP_BYTES, 0);
-    words.for_each(|(at, word)| out[start + 8 * at..][..8].copy_from_slice(&word.to_le_bytes()));
-    count
+    count as u32
 }
 
 /// Adds the blocks of a chunk to `stripe`.
 pub(crate) fn decode(chunk: &[u8], stripe: &mut Stripe) {
     if chunk.len() == BITMAP_BYTES {
         let words = chunk.as_chunks().0.iter().map(|bytes| u64::from_le_bytes(*bytes));
-        return stripe.iter_mut().zip(words).for_each(|(ours, word)| *ours |= word);
+        stripe.iter_mut().zip(words).for_each(|(ours, word)| *ours |= word);
+    } else if let Some(([PACKED, present @ ..], rest)) = chunk.split_first_chunk::<PACKED_HEAD>() {
+        take_packed(u128::from_le_bytes(*present), rest, stripe);
+    } else {
+        take_gaps(chunk, stripe);
     }
+}
+
+fn put_gaps(words: impl Iterator<Item = (usize, u64)>, out: &mut Vec<u8>) {
+    let mut next = 0;
+    for (at, mut word) in words {
+        while word != 0 {
+            let block = 64 * at + word.trailing_zeros() as usize;
+            match (block - next).checked_sub(LONG_GAP) {
+                None => out.push((block - next) as u8),
+                Some(over) => out.extend([(LONG_GAP + over / 256) as u8, over as u8]),
+            }
+            next = block + 1;
+            word &= word - 1;
+        }
+    }
+}
+
+fn take_gaps(chunk: &[u8], stripe: &mut Stripe) {
     let (mut bytes, mut next) = (chunk.iter().map(|&byte| usize::from(byte)), 0);
-    while let Some(low) = bytes.next() {
-        let gap = if low < 0x80 { low } else { low - 0x80 + (bytes.next().unwrap_or(0) << 7) };
+    while let Some(first) = bytes.next() {
+        let gap = match first.checked_sub(LONG_GAP) {
+            None => first,
+            Some(high) => LONG_GAP + 256 * high + bytes.next().unwrap_or(0),
+        };
         let block = (next + gap) % STRIPE_BLOCKS;
         stripe[block / 64] |= 1 << (block % 64);
         next = block + 1;
     }
+}
+
+fn put_packed(words: impl Iterator<Item = (usize, u64)>, length: usize, out: &mut Vec<u8>) {
+    let start = out.len();
+    // Every byte is stored and only a non-zero one is kept, which needs one byte to spare.
+    out.resize(start + length + 1, 0);
+    let (chunk, mut end) = (&mut out[start..], PACKED_HEAD);
+    chunk[0] = PACKED;
+    for (at, word) in words {
+        chunk[1 + at / 8] |= 1 << (at % 8);
+        chunk[end] = non_zero_bytes(word);
+        end += 1;
+        for byte in word.to_le_bytes() {
+            chunk[end] = byte;
+            end += usize::from(byte != 0);
+        }
+    }
+    out.pop();
+}
+
+fn take_packed(mut present: u128, bytes: &[u8], stripe: &mut Stripe) {
+    let (byte_at, mut at) = (|at: usize| u64::from(bytes.get(at).copied().unwrap_or(0)), 0);
+    while present != 0 {
+        let (mask, mut word) = (byte_at(at), 0);
+        for place in 0..8 {
+            let is_stored = mask >> place & 1;
+            at += is_stored as usize;
+            word |= (is_stored * byte_at(at)) << (8 * place);
+        }
+        at += 1;
+        stripe[present.trailing_zeros() as usize] |= word;
+        present &= present - 1;
+    }
+}
+
+/// A bit for each byte of `word` that is not zero.
+fn non_zero_bytes(word: u64) -> u8 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7F; 8]);
+    let top_bits = (word | ((word & LOW_BITS) + LOW_BITS)) & !LOW_BITS;
+    // The product gathers the eight bits in its top byte.
+    ((top_bits >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 /// Calls `each` with the stripe number and content of every chunk. `None` if the list is malformed.
@@ -90,16 +162,24 @@ mod tests {
     fn a_sparse_chunk_is_its_gaps() {
         let mut chunk = Vec::new();
         assert_eq!(encode([(0, 0b1011), (4, 1)].into_iter(), &mut chunk), 4);
-        assert_eq!(chunk, [0, 0, 1, 0xFC, 0x01]);
+        assert_eq!(chunk, [0, 0, 1, 223, 29]);
+    }
+
+    #[test]
+    fn a_clustered_chunk_is_packed() {
+        let mut chunk = Vec::new();
+        assert_eq!(encode([(1, 0xFF00_00FF_7F00)].into_iter(), &mut chunk), 23);
+        assert_eq!(chunk, [&[PACKED, 0b10][..], &[0; 15], &[0b10_0110, 0x7F, 0xFF, 0xFF]].concat());
     }
 
     #[test]
     fn every_density_comes_back() {
         let mut rng = fastrand::Rng::with_seed(3);
-        for count in (1..1400).chain([STRIPE_BLOCKS * 4]) {
+        for count in (1..4000).chain([STRIPE_BLOCKS * 4]) {
             let (mut stripe, mut decoded, mut chunk): (Stripe, Stripe, _) =
                 ([0; _], [0; _], Vec::new());
-            (0..count).for_each(|_| stripe[rng.usize(..128)] |= 1 << rng.u8(..64));
+            let spread = rng.usize(..128);
+            (0..count).for_each(|_| stripe[rng.usize(spread..128)] |= 1 << rng.u8(..64));
             encode(stripe.iter().copied().enumerate().filter(|&(_, word)| word != 0), &mut chunk);
             decode(&chunk, &mut decoded);
             assert_eq!(decoded, stripe);

@@ -122,14 +122,12 @@ impl<'s, 'o> Selection<'s, 'o> {
             && matches!(self.lines, Lines::Any)
             && self.mode == Mode::Search
             && self.skip_to == 0;
-        match self.left {
-            0 => Ok(()),
-            left => self.finders.main.hits(
-                chunk.text,
-                if takes_every_hit { left.try_into().unwrap_or(usize::MAX) } else { usize::MAX },
-                hits,
-            ),
-        }
+        let wanted = match self.left {
+            0 => self.owed,
+            left => left.saturating_add(request.after),
+        };
+        let limit = wanted.try_into().ok().filter(|_| takes_every_hit).unwrap_or(usize::MAX);
+        if wanted == 0 { Ok(()) } else { self.finders.main.hits(chunk.text, limit, hits) }
     }
 
     fn report(&mut self, chunk: Chunk<'_>, hits: &[Range<usize>]) -> Step {
@@ -177,7 +175,12 @@ impl<'s, 'o> Selection<'s, 'o> {
         number: u64,
         shown: &mut Place,
     ) -> Step {
-        if self.left == 0 || !self.admits(chunk, &line, number)? {
+        // A match in the context after the last one allowed is still shown as a match.
+        let is_extra = self.left == 0;
+        if is_extra {
+            self.after(chunk, shown, line.start)?;
+        }
+        if (is_extra && self.owed == 0) || !self.admits(chunk, &line, number)? {
             return Ok(());
         }
         if self.prints && (self.owed > 0 || self.request.before > 0) {
@@ -216,15 +219,15 @@ impl<'s, 'o> Selection<'s, 'o> {
         if counts {
             self.found.matches += batch.new_spans().len() as u64;
             self.found.lines += length;
-            self.left -= 1;
+            self.left = self.left.saturating_sub(1);
         }
         if !self.prints {
             batch.drop_new_spans();
             return Ok(());
         }
         batch.line(number, chunk.offset + line.start as u64, text, true, definition);
-        (*shown, self.owed) =
-            (Place { at: line.end, number: number.saturating_add(length) }, request.after);
+        *shown = Place { at: line.end, number: number.saturating_add(length) };
+        self.owed = if is_extra { self.owed.saturating_sub(length) } else { request.after };
         self.outlet.after_line()
     }
 
