@@ -2,6 +2,8 @@
 #![doc(hidden)]
 
 mod index;
+#[cfg(own_logarithms)]
+mod logarithms;
 mod print;
 mod program;
 mod search;

@@ -172,7 +172,7 @@ test("a search stops when its client leaves", async () => {
   const metric = async (name) =>
     Number(new RegExp(`^csweb_${name} (\\d+)`, "m").exec(await (await fetch(`${server.origin}/metrics`)).text())[1]);
   const leave = new AbortController();
-  const answer = fetch(`${server.origin}/api/v1/search?q=${encodeURIComponent("1[01]{999}\\s")}`, {
+  const answer = fetch(`${server.origin}/api/v1/search?q=${encodeURIComponent("1[01]{999}\\B$")}`, {
     signal: leave.signal,
   });
   await eventually(async () => (await metric("searches_running")) === 1);

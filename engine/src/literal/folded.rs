@@ -1,8 +1,7 @@
 //! Searches for one string in any ASCII case.
 //!
 //! The string's three rarest bytes are compared at a whole stretch of positions at once, in a
-//! loop without branches that the compiler turns into SIMD. Only a stretch with a hit is looked at
-//! position by position.
+//! loop without branches that the compiler turns into SIMD. Only the hits are then compared whole.
 
 use super::rarity;
 
@@ -50,9 +49,17 @@ impl FoldedFinder {
             |&at: &usize| text[at..][..self.needle.len()].eq_ignore_ascii_case(&self.needle);
         for (stretch, ((x, y), z)) in xs.iter().zip(ys).zip(zs).enumerate() {
             if (0..STRETCH).fold(false, |any, i| any | hit(x[i], y[i], z[i])) {
-                let hits = (0..STRETCH).filter(|&i| hit(x[i], y[i], z[i]));
-                if let Some(at) = hits.map(|i| stretch * STRETCH + i).find(confirmed) {
-                    return Some(at);
+                let hits: [u8; STRETCH] = std::array::from_fn(|i| hit(x[i], y[i], z[i]).into());
+                for (eighth, flags) in hits.as_chunks().0.iter().enumerate() {
+                    let mut flags = u64::from_le_bytes(*flags);
+                    while flags != 0 {
+                        let at =
+                            stretch * STRETCH + 8 * eighth + flags.trailing_zeros() as usize / 8;
+                        if confirmed(&at) {
+                            return Some(at);
+                        }
+                        flags &= flags - 1;
+                    }
                 }
             }
         }

@@ -15,8 +15,9 @@ use rayon::prelude::*;
 use crate::error::{At, Error, Result};
 use crate::platform;
 
-const PAGE: usize = 4096;
-const WRITE_BUFFER: usize = 512 * PAGE;
+/// Small, as a search picks scattered records and must checksum the whole page of each.
+const PAGE: usize = 1024;
+const WRITE_BUFFER: usize = 2048 * PAGE;
 
 pub(super) struct Pages {
     path: PathBuf,
@@ -70,7 +71,7 @@ impl Pages {
     pub fn verify_all(&self) -> Result<()> {
         (0..self.body.div_ceil(PAGE))
             .into_par_iter()
-            .with_min_len(512)
+            .with_min_len(2048)
             .try_for_each(|page| self.verify(page))
     }
 

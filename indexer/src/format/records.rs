@@ -22,10 +22,12 @@ pub(super) enum Section {
 pub(super) const SECTIONS: usize = 6;
 pub(super) const FOOTER_BYTES: usize = 8 * (SECTIONS + 2);
 
+#[inline]
 pub(super) fn u32_at(bytes: &[u8], at: usize) -> u32 {
     u32::from_le_bytes(std::array::from_fn(|i| bytes[at + i]))
 }
 
+#[inline]
 pub(super) fn u64_at(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(std::array::from_fn(|i| bytes[at + i]))
 }
@@ -41,6 +43,7 @@ pub(super) struct TrigramRecord {
 impl TrigramRecord {
     pub const BYTES: usize = 16;
 
+    #[inline]
     pub fn read(bytes: &[u8]) -> TrigramRecord {
         TrigramRecord { key: u32_at(bytes, 0), blocks: u32_at(bytes, 4), offset: u64_at(bytes, 8) }
     }
@@ -62,6 +65,7 @@ pub(crate) struct BlockRecord {
 impl BlockRecord {
     pub(super) const BYTES: usize = 20;
 
+    #[inline]
     pub(super) fn read(bytes: &[u8]) -> BlockRecord {
         BlockRecord { entry: u32_at(bytes, 0), offset: u64_at(bytes, 4), line: u64_at(bytes, 12) }
     }
@@ -87,6 +91,7 @@ pub(super) fn write_entry(entry: &Entry<'_>, path_offset: u64, out: &mut Vec<u8>
 }
 
 /// The offset and length of an entry's path.
+#[inline]
 pub(super) fn path_of(bytes: &[u8]) -> (u64, u64) {
     (u64_at(bytes, 0), u32_at(bytes, 24).into())
 }
