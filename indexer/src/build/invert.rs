@@ -23,6 +23,8 @@ const FIRST_STEP: u32 = 128 * 128 + 264;
 const SLOTS: usize = 128 * FIRST_STEP as usize;
 /// Text is folded and turned into slots this much at a time, in loops that vectorise.
 const STEP: usize = 1024;
+/// As many slots as fit in registers together with their words.
+const GROUP: usize = 4;
 /// A stripe ends early if its text is so varied as to give this many pairs.
 const MOST_PAIRS: usize = 1_500_000;
 
@@ -36,9 +38,8 @@ struct Pair {
 
 pub(super) struct Inverter {
     table: MmapMut,
-    /// The first `used` are the slots whose word is not zero.
+    /// The slots whose word is not zero, a few of them twice.
     touched: Vec<u32>,
-    used: usize,
     beyond_ascii: FxHashMap<u32, u64>,
     /// The last two bytes, folded.
     before: [u8; 2],
@@ -54,7 +55,7 @@ impl Inverter {
         Ok(Inverter {
             table: platform::table_memory(8 * SLOTS, busy)?,
             touched: Vec::new(),
-            used: 0,
+
             beyond_ascii: FxHashMap::default(),
             before: *b"\n\n",
             block: 0,
@@ -92,7 +93,10 @@ impl Inverter {
                     }
                 }
             }
-            self.mark(&slots[..count], bit);
+            // Marking a slot twice does no harm, so the first fills up the last group.
+            let (first, end) = (slots[0], count.next_multiple_of(GROUP));
+            slots[count..end].fill(first);
+            self.mark(slots[..end].as_chunks().0, bit);
         }
     }
 
@@ -118,34 +122,33 @@ impl Inverter {
         Ok(self.runs)
     }
 
-    /// The hot loop. It has no branch on the data: every slot is noted, and kept if it is new.
-    fn mark(&mut self, slots: &[u32], bit: u64) {
-        if self.touched.len() < self.used + STEP {
-            self.touched.resize(self.used + 64 * STEP, 0);
-        }
+    /// The hot loop. A group's words are loaded before any is stored, so that their cache misses overlap
+    /// even where the processor will not run a load ahead of a store.
+    #[inline(never)]
+    fn mark(&mut self, groups: &[[u32; GROUP]], bit: u64) {
         let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
-        let touched = &mut self.touched[self.used..self.used + STEP];
-        let mut new = 0;
-        for &slot in slots {
-            let word = &mut table[slot as usize];
-            touched[new % STEP] = slot;
-            new += usize::from(*word == 0);
-            *word |= bit;
+        for &group in groups {
+            let old = group.map(|slot| table[slot as usize]);
+            (0..GROUP).for_each(|i| table[group[i] as usize] = old[i] | bit);
+            for i in 0..GROUP {
+                if old[i] == 0 {
+                    self.touched.push(group[i]);
+                }
+            }
         }
-        self.used += new;
     }
 
     fn end_word(&mut self) {
         let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
         let at = (self.block as u32 - 1) / 64;
-        let ascii = self.touched[..std::mem::take(&mut self.used)].iter().map(|&slot| {
+        let ascii = self.touched.drain(..).map(|slot| {
             let (first, rest) = (slot / FIRST_STEP, slot % FIRST_STEP);
             (
                 first << 16 | (rest / 128) << 8 | (rest % 128),
                 std::mem::take(&mut table[slot as usize]),
             )
         });
-        let all = ascii.chain(self.beyond_ascii.drain());
+        let all = ascii.filter(|&(_, word)| word != 0).chain(self.beyond_ascii.drain());
         self.pairs.extend(all.map(|(key, word)| Pair { place: key << 8 | at, word }));
     }
 
