@@ -56,7 +56,11 @@ impl Definitions {
             Subject::Definitions(names) if !names.is_empty() => {
                 names.iter().map(|name| format!("{name}\0")).collect()
             }
-            _ => vec![spelling.prefix.clone()],
+            // With no prefix, a quick look would get no further than the start of the alphabet.
+            _ if is_quick && symbols.records() > QUICK_NAMES as u64 => {
+                spelling.prefixes.iter().filter(|prefix| !prefix.is_empty()).cloned().collect()
+            }
+            _ => spelling.prefixes.clone(),
         };
         let mut sites = FxHashMap::<_, Vec<_>>::default();
         for prefix in prefixes {
@@ -136,19 +140,33 @@ fn fit(name: &str, request: &Request, spelling: &Spelling, finder: &mut Finder) 
 
 /// What the pattern says of the names that it can match.
 struct Spelling {
-    /// For [`Symbols::sites`].
-    prefix: String,
+    /// For [`Symbols::sites`]: one for each alternative.
+    prefixes: Vec<String>,
     /// The one name that it spells out, with letters of either case taken as lower.
     exact: Option<String>,
 }
 
 impl Spelling {
     fn of(request: &Request) -> Spelling {
-        let trees = request.pattern.trees();
-        let nodes = match trees[..] {
-            [Node::Concat(nodes)] => &nodes[..],
-            [node] => std::slice::from_ref(node),
-            _ => &[],
+        let branches = request.pattern.trees().into_iter().flat_map(|tree| match tree {
+            Node::Alternate(branches) => &branches[..],
+            tree => std::slice::from_ref(tree),
+        });
+        let mut all: Vec<_> = branches.map(|branch| Spelling::of_branch(request, branch)).collect();
+        if all.len() == 1 {
+            return all.remove(0);
+        }
+        let mut prefixes: Vec<_> = all.into_iter().flat_map(|branch| branch.prefixes).collect();
+        prefixes.iter_mut().for_each(|prefix| prefix.make_ascii_lowercase());
+        prefixes.sort_unstable();
+        prefixes.dedup_by(|longer, shorter| longer.starts_with(&**shorter));
+        Spelling { prefixes, exact: None }
+    }
+
+    fn of_branch(request: &Request, branch: &Node) -> Spelling {
+        let nodes = match branch {
+            Node::Concat(nodes) => &nodes[..],
+            node => std::slice::from_ref(node),
         };
         let is_anchored =
             |node: Option<&Node>, look| request.finds_text() || node == Some(&Node::Look(look));
@@ -160,7 +178,7 @@ impl Spelling {
             Some(exact) if is_anchored(nodes.last(), Look::EndLine) => format!("{exact}\0"),
             _ => letters.map_while(|letter| letter).collect(),
         };
-        Spelling { prefix, exact }
+        Spelling { prefixes: vec![prefix], exact }
     }
 }
 

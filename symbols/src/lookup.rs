@@ -72,6 +72,11 @@ impl Symbols {
         Ok(files)
     }
 
+    /// How many definitions and files there are together. Unlike `counts`, it costs nothing.
+    pub fn records(&self) -> u64 {
+        self.searcher.num_docs()
+    }
+
     /// How many definitions there are, and how many files were too large or too slow to parse.
     pub fn counts(&self) -> Result<(u64, u64)> {
         let definitions = self.searcher.num_docs().saturating_sub(self.files()?.len() as u64);

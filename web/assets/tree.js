@@ -39,5 +39,5 @@ export async function showTree(target, signal) {
   const tree = await level("", target, signal).catch(() => null);
   if (!tree) return;
   fill(byId("tree"), tree);
-  byId("tree").querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  byId("tree").querySelector("[aria-current]")?.scrollIntoView({ block: "center" });
 }
