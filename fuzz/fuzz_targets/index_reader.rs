@@ -10,7 +10,7 @@ use csearch_engine::Options;
 use csearch_indexer::Index;
 use csearch_searcher::{Error, Pattern, Report, Request, Sink, search};
 
-const PAGE: usize = 4096;
+const PAGE: usize = 1024;
 
 static FIXTURE: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../testdata/index-v1"))
