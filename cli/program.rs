@@ -44,7 +44,7 @@ impl Program {
 }
 
 // The flags that every program has.
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 #[command(next_help_heading = "General")]
 pub(crate) struct Common {
     /// Use the index in DIR [default: $CSEARCHINDEX, the nearest .csindex, or the user's own]
@@ -55,7 +55,7 @@ pub(crate) struct Common {
     generate: Option<Generated>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Generated {
     Man,
     CompleteBash,

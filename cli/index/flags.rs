@@ -75,7 +75,7 @@ pub(super) struct Question {
     pub check: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub(crate) struct TreeFlags {
     /// Leave out what matches GLOB, read as a line of .gitignore
     #[arg(long, value_name = "GLOB")]
@@ -109,7 +109,7 @@ pub(crate) struct TreeFlags {
     max_filesize: Option<SizeLimit>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct SizeLimit(Option<u64>);
 
 impl TreeFlags {

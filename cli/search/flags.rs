@@ -27,10 +27,12 @@ Examples:
 
 Patterns use RE2's syntax. Exit status: 0 for a match, 1 for none, 2 for an error.";
 
+pub(super) const FILE_LINKS: &str = "file://{path}";
+
 /// Flags that mean nothing without an index. `cgrep` accepts them, as the config file is shared.
 const INDEX_ONLY: [&str; 6] = ["index", "cached", "no_cached", "brute", "sym", "words"];
 
-#[derive(Parser)]
+#[derive(Debug, Default, Parser, PartialEq)]
 #[command(version, disable_help_flag = true, args_override_self = true, max_term_width = 100)]
 pub(super) struct Flags {
     /// The regex, unless a flag gives one
@@ -113,6 +115,9 @@ pub(super) struct Flags {
     /// Leave out files of this type
     #[arg(short = 'T', long, value_name = "TYPE", help_heading = "Files")]
     pub type_not: Vec<String>,
+    /// Those of both, in the order given, each with whether it is wanted
+    #[arg(skip)]
+    pub types: Vec<(String, bool)>,
     /// List the file types
     #[arg(long, help_heading = "Files")]
     pub type_list: bool,
@@ -210,7 +215,7 @@ pub(super) struct Flags {
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Layout")]
     pub color: When,
     /// Where links on a terminal lead, with {path} and {line}; or `none`
-    #[arg(long, value_name = "URL", default_value = "file://{path}", help_heading = "Layout")]
+    #[arg(long, value_name = "URL", default_value = FILE_LINKS, help_heading = "Layout")]
     pub hyperlink_format: String,
 
     #[command(flatten, next_help_heading = "Scanning directly, without the index")]
@@ -237,18 +242,19 @@ pub(super) struct Flags {
     pub no_config: bool,
     /// Print help
     #[arg(long, action = ArgAction::Help)]
-    help: Option<bool>,
+    pub help: Option<bool>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(super) enum When {
+    #[default]
     Auto,
     #[value(alias = "ansi")]
     Always,
     Never,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(super) enum Automaton {
     Nfa,
     Dfa,

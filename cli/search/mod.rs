@@ -3,21 +3,21 @@
 mod config;
 mod explain;
 mod flags;
+mod parse;
 mod resolve;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
-use clap::{ArgMatches, FromArgMatches};
+use anyhow::Result;
 use csearch_engine::{Regex, syntax::Syntax};
 use csearch_indexer::{Error, Index, path};
 use csearch_searcher::{Stats, file_types, search};
 use flags::{Automaton, Flags};
 
 use crate::print::Printer;
-use crate::program::{self, Program, counted};
+use crate::program::{Program, counted};
 
 const CSEARCH: Program = Program("csearch");
 const CGREP: Program = Program("cgrep");
@@ -39,8 +39,7 @@ pub fn cgrep() -> ExitCode {
 }
 
 fn run(program: Program) -> Result<u8> {
-    let matches = parse(program)?;
-    let mut flags = Flags::from_arg_matches(&matches)?;
+    let mut flags = parse::flags(program)?;
     if flags.common.generate(|| flags::command(program))? {
         return Ok(0);
     } else if flags.type_list {
@@ -63,7 +62,7 @@ fn run(program: Program) -> Result<u8> {
     let index = choose_sources(program, &mut flags)?;
     let style = flags.style();
     let format = flags.format(&style);
-    let mut request = flags.request(&patterns, &matches, index.as_ref(), &format)?;
+    let mut request = flags.request(&patterns, index.as_ref(), &format)?;
     request.read_streams = program == CGREP;
     let mut printer = Printer::new(program, format, style, &request, flags.stats);
     let stats = search(index.as_ref(), &request, &mut printer);
@@ -77,32 +76,8 @@ fn run(program: Program) -> Result<u8> {
     }
     remark(program, &stats, index.is_some());
     // Exiting frees all this faster than dropping it would.
-    std::mem::forget((index, request, matches));
+    std::mem::forget((index, request));
     Ok(status)
-}
-
-fn parse(program: Program) -> Result<ArgMatches> {
-    let mut arguments = program::arguments(&["brute", "verbose"]);
-    let is_configured = !arguments
-        .iter()
-        .take_while(|argument| *argument != "--")
-        .any(|argument| argument == "--no-config");
-    if is_configured && let Some((file, defaults)) = config::read()? {
-        let alone = flags::command(program).no_binary_name(true).try_get_matches_from(&defaults);
-        let fault = match alone {
-            Ok(matches) => matches
-                .contains_id("first")
-                .then(|| "each line must be a flag or its value".to_owned()),
-            Err(error) => error
-                .to_string()
-                .lines()
-                .next()
-                .map(|line| line.trim_start_matches("error: ").to_owned()),
-        };
-        fault.map_or(Ok(()), |fault| Err(anyhow!("{}: {fault}", file.display())))?;
-        arguments.splice(arguments.len().min(1)..arguments.len().min(1), defaults);
-    }
-    Ok(flags::command(program).get_matches_from(arguments))
 }
 
 /// Opens the index if it is to be used, and fills in the paths that are implied.

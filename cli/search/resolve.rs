@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
-use clap::ArgMatches;
+
 use csearch_engine::{ErrorKind, Options};
 use csearch_indexer::Index;
 use csearch_searcher::{Dialect, Error, Order, Pattern, Report, Request, Subject};
@@ -59,7 +59,7 @@ impl Flags {
     pub(super) fn request(
         &self,
         patterns: &[String],
-        matches: &ArgMatches,
+
         index: Option<&Index>,
         format: &Format,
     ) -> Result<Request> {
@@ -110,33 +110,20 @@ impl Flags {
         request.paths.clone_from(&self.paths);
         self.tree.apply(&mut request.unindexed);
         request.unindexed.validate()?;
-        self.filter(matches, &mut request)?;
+        self.filter(&mut request)?;
         self.reporting(format, &mut request);
         Ok(request)
     }
 
-    fn filter(&self, matches: &ArgMatches, request: &mut Request) -> Result<()> {
+    fn filter(&self, request: &mut Request) -> Result<()> {
         if let Some(pattern) = &self.path_regex {
             request.files.path_regex(pattern).context("in -f")?;
         }
         if !self.glob.is_empty() {
             request.files.globs(&self.glob)?;
         }
-        let placed = |id, names, wanted| {
-            matches
-                .indices_of(id)
-                .into_iter()
-                .flatten()
-                .zip(names)
-                .map(move |(at, name)| (at, (name, wanted)))
-        };
-        let mut types: Vec<_> = placed("type", &self.r#type, true)
-            .chain(placed("type_not", &self.type_not, false))
-            .collect();
-        types.sort_by_key(|&(at, _)| at);
-        let types: Vec<_> = types.into_iter().map(|(_, selection)| selection).collect();
-        if !types.is_empty()
-            && let Err(error) = request.files.types(&types)
+        if !self.types.is_empty()
+            && let Err(error) = request.files.types(&self.types)
         {
             bail!("{error}; --type-list shows the types");
         }
