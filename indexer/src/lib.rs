@@ -37,7 +37,7 @@ pub use error::Error;
 pub use format::{Block, BlockSet, Lists, Segment};
 pub use index::Index;
 pub use location::{LOCAL_NAME, locate};
-pub use platform::work_in_background;
+pub use platform::{on_threads, work_in_background};
 pub use root::{Root, RootOptions};
 pub use source::Source;
 pub use text::Decoder;

@@ -66,13 +66,7 @@ pub(crate) fn run(jobs: &[Job<'_>], context: &Context<'_>, sink: &mut dyn Sink) 
     let threads = Some(tasks.len() / TASKS_PER_THREAD)
         .filter(|&most| most > 1)
         .map_or(1, |most| most.min(cores()));
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // If no thread is to be had, the others do its share.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
+    csearch_indexer::on_threads(threads, work);
     match failure.into_inner() {
         Some(error) => Err(error),
         None if turns.cancel.is_cancelled() => Err(Error::Cancelled),

@@ -10,6 +10,7 @@ pub(crate) mod events;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(not(unix), path = "portable.rs")]
 mod files;
+mod threads;
 
 use std::io;
 use std::time::{Duration, SystemTime};
@@ -18,6 +19,7 @@ pub(crate) use files::{
     Dir, create_private_dir, open_file, private_file, stat, stat_file, sync_dir,
 };
 pub use files::{from_os, to_os};
+pub use threads::{on_threads, work_in_background};
 
 use crate::Stamp;
 
@@ -75,12 +77,6 @@ pub(crate) fn settled(mut found: Stat, again: impl Fn() -> io::Result<Stat>) -> 
         found.stamp = Stamp::UNKNOWN;
     }
     Ok(found)
-}
-
-/// Lets the calling thread give way to all others, where threads have priorities of their own.
-pub fn work_in_background() {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(15);
 }
 
 /// Zeroed memory for a table that is accessed at random, in huge pages if it is `busy`.
