@@ -41,6 +41,8 @@ pub(super) struct Inverter {
     /// The slots whose word is not zero, a few of them twice.
     touched: Vec<u32>,
     beyond_ascii: FxHashMap<u32, u64>,
+    /// Room for one step of text: folded, and as slots.
+    step: Box<([u8; STEP + 2], [u32; STEP])>,
     /// The last two bytes, folded.
     before: [u8; 2],
     /// The open block's number in the stripe.
@@ -57,6 +59,7 @@ impl Inverter {
             touched: Vec::new(),
 
             beyond_ascii: FxHashMap::default(),
+            step: Box::new(([0; _], [0; _])),
             before: *b"\n\n",
             block: 0,
             pairs: Vec::new(),
@@ -70,7 +73,15 @@ impl Inverter {
     }
 
     pub fn feed(&mut self, text: &[u8]) {
-        let (mut folded, mut slots) = ([0; STEP + 2], [0; STEP]);
+        platform::with_best_instructions(
+            #[inline(always)]
+            || self.take_text(text),
+        );
+    }
+
+    #[inline(always)]
+    fn take_text(&mut self, text: &[u8]) {
+        let (folded, slots) = &mut *self.step;
         let bit = 1 << (self.block % 64);
         for part in text.chunks(STEP) {
             let folded = &mut folded[..part.len() + 2];
@@ -96,7 +107,8 @@ impl Inverter {
             // Marking a slot twice does no harm, so the first fills up the last group.
             let (first, end) = (slots[0], count.next_multiple_of(GROUP));
             slots[count..end].fill(first);
-            self.mark(slots[..end].as_chunks().0, bit);
+            let table = bytemuck::cast_slice_mut(&mut self.table);
+            mark(table, slots[..end].as_chunks().0, bit, &mut self.touched);
         }
     }
 
@@ -122,22 +134,6 @@ impl Inverter {
         Ok(self.runs)
     }
 
-    /// The hot loop. A group's words are loaded before any is stored, so that their cache misses overlap
-    /// even where the processor will not run a load ahead of a store.
-    #[inline(never)]
-    fn mark(&mut self, groups: &[[u32; GROUP]], bit: u64) {
-        let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
-        for &group in groups {
-            let old = group.map(|slot| table[slot as usize]);
-            (0..GROUP).for_each(|i| table[group[i] as usize] = old[i] | bit);
-            for i in 0..GROUP {
-                if old[i] == 0 {
-                    self.touched.push(group[i]);
-                }
-            }
-        }
-    }
-
     fn end_word(&mut self) {
         let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
         let at = (self.block as u32 - 1) / 64;
@@ -153,15 +149,37 @@ impl Inverter {
     }
 
     fn end_stripe(&mut self) -> io::Result<()> {
-        self.spare.resize(self.pairs.len(), Pair::default());
-        distribute(&self.pairs, &mut self.spare, 8);
-        distribute(&self.spare, &mut self.pairs, 20);
-        for list in self.pairs.chunk_by(|a, b| a.place >> 8 == b.place >> 8) {
-            let words = list.iter().map(|pair| (pair.place as usize & 0xFF, pair.word));
-            self.runs.add(list[0].place >> 8, words)?;
-        }
+        self.spare.resize(self.pairs.len().max(self.spare.len()), Pair::default());
+        let spare = &mut self.spare[..self.pairs.len()];
+        distribute(&self.pairs, spare, 8);
+        distribute(spare, &mut self.pairs, 20);
+        platform::with_best_instructions(
+            #[inline(always)]
+            || {
+                for list in self.pairs.chunk_by(|a, b| a.place >> 8 == b.place >> 8) {
+                    let words = list.iter().map(|pair| (pair.place as usize & 0xFF, pair.word));
+                    self.runs.add(list[0].place >> 8, words)?;
+                }
+                io::Result::Ok(())
+            },
+        )?;
         self.pairs.clear();
         self.runs.end_run(std::mem::take(&mut self.block) as u32)
+    }
+}
+
+/// The hot loop. A group's words are loaded before any is stored, so that their cache misses overlap
+/// even where the processor will not run a load ahead of a store.
+#[inline(never)]
+fn mark(table: &mut [u64], groups: &[[u32; GROUP]], bit: u64, touched: &mut Vec<u32>) {
+    for &group in groups {
+        let old = group.map(|slot| table[slot as usize]);
+        (0..GROUP).for_each(|i| table[group[i] as usize] = old[i] | bit);
+        for i in 0..GROUP {
+            if old[i] == 0 {
+                touched.push(group[i]);
+            }
+        }
     }
 }
 

@@ -43,6 +43,7 @@ impl Runs {
         })
     }
 
+    #[inline(always)]
     pub fn add(
         &mut self,
         key: u32,

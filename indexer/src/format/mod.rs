@@ -2,6 +2,7 @@
 
 mod block_set;
 pub(crate) mod manifest;
+mod page_writer;
 mod pages;
 pub(crate) mod postings;
 mod records;

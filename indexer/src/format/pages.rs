@@ -4,20 +4,18 @@
 //! reached through [`Pages::get`], the one place where bounds are checked.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memmap2::Mmap;
 use rayon::prelude::*;
 
 use crate::error::{At, Error, Result};
-use crate::platform;
 
 /// Small, as a search picks scattered records and must checksum the whole page of each.
-const PAGE: usize = 1024;
-const WRITE_BUFFER: usize = 2048 * PAGE;
+pub(super) const PAGE: usize = 1024;
 
 pub(super) struct Pages {
     path: PathBuf,
@@ -87,48 +85,6 @@ impl Pages {
             return Err(self.damaged("wrong checksum"));
         }
         self.verified[page / 64].fetch_or(1 << (page % 64), Relaxed);
-        Ok(())
-    }
-}
-
-pub(super) struct PageWriter {
-    file: File,
-    buffer: Vec<u8>,
-    flushed: u64,
-    checksums: Vec<u8>,
-}
-
-impl PageWriter {
-    pub fn create(path: &Path) -> io::Result<PageWriter> {
-        let file = platform::private_file(path)?;
-        Ok(PageWriter { file, buffer: Vec::new(), flushed: 0, checksums: Vec::new() })
-    }
-
-    pub fn position(&self) -> u64 {
-        self.flushed + self.buffer.len() as u64
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.buffer.extend_from_slice(bytes);
-        while self.buffer.len() >= WRITE_BUFFER {
-            self.flush(WRITE_BUFFER)?;
-        }
-        Ok(())
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        self.flush(self.buffer.len())?;
-        self.checksums.extend(self.flushed.to_le_bytes());
-        self.file.write_all(&self.checksums)?;
-        self.file.sync_all()
-    }
-
-    fn flush(&mut self, length: usize) -> io::Result<()> {
-        let pages = self.buffer[..length].chunks(PAGE);
-        self.checksums.extend(pages.flat_map(|page| crc32fast::hash(page).to_le_bytes()));
-        self.file.write_all(&self.buffer[..length])?;
-        self.buffer.drain(..length);
-        self.flushed += length as u64;
         Ok(())
     }
 }

@@ -19,6 +19,7 @@ const LONG_GAP: usize = PACKED as usize - STRIPE_BLOCKS / 256;
 const NEARLY_FULL: usize = BITMAP_BYTES - 64;
 
 /// Appends a chunk's content, given the stripe's non-zero words in order. Returns the block count.
+#[inline(always)]
 pub(crate) fn encode(words: impl Iterator<Item = (usize, u64)> + Clone, out: &mut Vec<u8>) -> u32 {
     let (count, packed) = words.clone().fold((0, PACKED_HEAD), |(count, packed), (_, word)| {
         (
@@ -51,6 +52,7 @@ pub(crate) fn decode(chunk: &[u8], stripe: &mut Stripe) {
     }
 }
 
+#[inline(always)]
 fn put_gaps(words: impl Iterator<Item = (usize, u64)>, out: &mut Vec<u8>) {
     let mut next = 0;
     for (at, mut word) in words {
@@ -79,6 +81,7 @@ fn take_gaps(chunk: &[u8], stripe: &mut Stripe) {
     }
 }
 
+#[inline(always)]
 fn put_packed(words: impl Iterator<Item = (usize, u64)>, length: usize, out: &mut Vec<u8>) {
     let start = out.len();
     // Every byte is stored and only a non-zero one is kept, which needs one byte to spare.

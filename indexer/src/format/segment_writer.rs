@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::manifest::SegmentInfo;
-use super::pages::PageWriter;
+use super::page_writer::PageWriter;
 use super::records::{self, BlockRecord, MAGIC, TrigramRecord};
 use super::{VERSION, names, postings};
 use crate::error::{At, Result};

@@ -79,6 +79,24 @@ pub(crate) fn settled(mut found: Stat, again: impl Fn() -> io::Result<Stat>) -> 
     Ok(found)
 }
 
+/// Runs `work`. As far as that is inlined, it uses AVX2 and bit counting where the CPU has them.
+#[inline(always)]
+pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("popcnt")
+    {
+        #[target_feature(enable = "avx2,bmi1,popcnt")]
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the CPU has the three features that `run` asks for.
+        return unsafe { run(work) };
+    }
+    work()
+}
+
 /// Zeroed memory for a table that is accessed at random, in huge pages if it is `busy`.
 pub(crate) fn table_memory(bytes: usize, busy: bool) -> io::Result<memmap2::MmapMut> {
     let memory = memmap2::MmapMut::map_anon(bytes)?;
