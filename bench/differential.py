@@ -74,11 +74,13 @@ def comparable(output: bytes, flags: list[str]) -> object:
 
 def against_ripgrep(tools: Tools, lines: list[str]) -> None:
     rng, failures, matched = random.Random(SEED), 0, 0
-    unended = [file.name for file in tools.tree.rglob("*") if file.is_file() and file.read_bytes()[-1:] not in b"\n"]
+    texts = {file: file.read_bytes() for file in tools.tree.rglob("*") if file.is_file()}
+    # Empty matches differ inside a character, and at the end of a file without a line end.
+    awkward = {file.name for file, text in texts.items() if not text.isascii() or text[-1:] not in b"\n"}
     for _ in range(RUNS):
         flags, patterns = combination(rng, lines)
         if "-F" not in flags and any(re.match(p, "") for p in patterns):
-            flags += [f"--glob=!{name}" for name in unended]
+            flags += [f"--glob=!{name}" for name in sorted(awkward)]
         theirs = patterns if "-F" in flags else list(map(ascii_classes, patterns))
         ours = once(tools.ours("csearch", *flags, *(f"--regexp={p}" for p in patterns), tools.tree))
         expected = once(Command([setup.ripgrep(), "--sort=path", *flags, *(f"--regexp={p}" for p in theirs), tools.tree]))
