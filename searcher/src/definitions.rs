@@ -46,7 +46,7 @@ impl Definitions {
         let mut left = if is_quick { QUICK_NAMES } else { usize::MAX };
         let (mut finder, spelling) = (Finder::new(&request.pattern), Spelling::of(request));
         let mut judge = |name: &str| {
-            left -= 1;
+            left = left.saturating_sub(1);
             match left == 0 || request.cancel.is_cancelled() {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(fit(name, request, &spelling, &mut finder)),
