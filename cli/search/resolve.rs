@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
-
 use csearch_engine::{ErrorKind, Options};
 use csearch_indexer::Index;
 use csearch_searcher::{Dialect, Error, Order, Pattern, Report, Request, Subject};
@@ -59,7 +58,6 @@ impl Flags {
     pub(super) fn request(
         &self,
         patterns: &[String],
-
         index: Option<&Index>,
         format: &Format,
     ) -> Result<Request> {

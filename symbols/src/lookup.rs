@@ -79,7 +79,7 @@ impl Symbols {
 
     /// How many definitions there are, and how many files were too large or too slow to parse.
     pub fn counts(&self) -> Result<(u64, u64)> {
-        let definitions = self.searcher.num_docs().saturating_sub(self.files()?.len() as u64);
+        let definitions = self.records().saturating_sub(self.files()?.len() as u64);
         Ok((definitions, self.marked(OVER_LIMIT)?.len() as u64))
     }
 

@@ -57,7 +57,6 @@ impl Inverter {
         Ok(Inverter {
             table: platform::table_memory(8 * SLOTS, busy)?,
             touched: Vec::new(),
-
             beyond_ascii: FxHashMap::default(),
             step: Box::new(([0; _], [0; _])),
             before: *b"\n\n",
