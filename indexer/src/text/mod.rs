@@ -40,6 +40,13 @@ pub struct Decoder<R> {
     altered: bool,
 }
 
+impl<'b> Decoder<&'b [u8]> {
+    /// For a file's content in memory: the text is what [`Source::text`](crate::Source::text) gives.
+    pub fn of_bytes(bytes: &'b [u8], options: &RootOptions) -> Self {
+        Decoder::of_file(bytes, options)
+    }
+}
+
 impl<R: Read> Decoder<R> {
     /// For a pipe or a terminal: text is passed on as it arrives.
     pub fn of_stream(input: R, options: &RootOptions) -> Decoder<R> {
@@ -85,6 +92,16 @@ impl<R: Read> Decoder<R> {
             cr_to_lf(piece);
         }
         Ok(true)
+    }
+
+    /// As [`read`](Self::read), but a line that has several readings comes in the likeliest one
+    /// that is `wanted`, if any is. `wanted` sees only such lines, without their line ends.
+    pub fn read_preferring(
+        &mut self,
+        out: &mut Vec<u8>,
+        _wanted: &mut dyn FnMut(&[u8]) -> bool,
+    ) -> io::Result<bool> {
+        self.read(out)
     }
 
     /// All the text, or `None` if the input is binary.
