@@ -20,6 +20,13 @@ pub struct Entry<'a> {
     pub blocks: Range<u32>,
     /// Whether the bytes on disk are the text itself, so that a block can be read by its offset.
     pub plain: bool,
+    /// Whether it is [`plain`](Entry::plain) and is known to hold no NUL byte anywhere, so that a
+    /// search of the raw bytes finds what a search of the text does.
+    pub verbatim: bool,
+    /// Whether the text is known to be the bytes on disk, less a UTF-8 byte order mark if any.
+    pub unaltered: bool,
+    /// Whether an earlier version decoded it, in a way that may differ from today's.
+    pub(crate) outdated: bool,
     pub(crate) root: u32,
     /// Whether the file has other hard links, through which it may be changed.
     pub(crate) linked: bool,
@@ -36,10 +43,21 @@ impl<'a> Entry<'a> {
             stamp: Stamp::UNKNOWN,
             blocks: 0..0,
             plain: false,
+            verbatim: false,
+            unaltered: false,
+            outdated: false,
             root,
             linked: false,
             rules: RuleFiles::default(),
         }
+    }
+
+    /// Which of `.csearchignore`, `.rgignore`, `.ignore`, `.gitignore`, `.git` and `.jj` a
+    /// directory holds, in that order, whether or not its root heeds them.
+    pub fn rule_files(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let present = self.rules.present;
+        let names = RuleFiles::NAMES.into_iter().enumerate();
+        names.filter(move |(bit, _)| present >> bit & 1 != 0).map(|(_, name)| name)
     }
 }
 
@@ -143,9 +161,15 @@ impl Stamp {
 /// Which rule files a directory has, and their state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RuleFiles {
-    /// A bit for each of `tree::rules::NAMES`.
+    /// A bit for each of [`RuleFiles::NAMES`].
     pub present: u8,
     pub stamp: Stamp,
+}
+
+impl RuleFiles {
+    /// The names that bring rules to a directory, strongest first. Their positions are stored.
+    pub const NAMES: [&str; 6] =
+        [".csearchignore", ".rgignore", ".ignore", ".gitignore", ".git", ".jj"];
 }
 
 /// How much an index holds.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use crate::error::{At, Error, Result};
-use crate::format::manifest::{self, Choices, Manifest};
+use crate::format::manifest::{self, Choices, Extras, Manifest};
 use crate::format::names;
 use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, platform, root};
 
@@ -16,6 +16,7 @@ pub struct Index {
     pub(crate) committed: u64,
     pub(crate) choices: Choices,
     pub(crate) segments: Vec<Segment>,
+    pub(crate) findings: Extras,
 }
 
 /// A live entry, and where it is.
@@ -30,10 +31,17 @@ impl Index {
     pub fn open(dir: &Path) -> Result<Index> {
         let mut failed = None;
         loop {
-            let Manifest { token, committed, choices, segments } = read_manifest(dir)?;
+            let Manifest { token, committed, choices, segments, findings } = read_manifest(dir)?;
             match segments.into_iter().map(|info| Segment::open(dir, info)).collect() {
                 Ok(segments) => {
-                    return Ok(Index { dir: dir.to_owned(), token, committed, choices, segments });
+                    return Ok(Index {
+                        dir: dir.to_owned(),
+                        token,
+                        committed,
+                        choices,
+                        segments,
+                        findings,
+                    });
                 }
                 Err(error) if failed == Some(token) => return Err(error),
                 // A writer may have committed and removed the segment meanwhile.
@@ -45,7 +53,7 @@ impl Index {
     /// An index that has `path` as its root and knows nothing yet. All that is under `path` is
     /// among its [`changes`](Index::changes), which is how a tree is scanned directly.
     pub fn unwritten(path: Vec<u8>, options: RootOptions) -> Index {
-        let choices = Choices { roots: vec![Root { id: 0, path, options }], symbols: false };
+        let choices = Choices { roots: vec![Root { id: 0, path, options }], ..Choices::default() };
         Index { choices, ..Index::default() }
     }
 
@@ -90,6 +98,11 @@ impl Index {
     /// Whether definitions are to be indexed as well.
     pub fn wants_symbols(&self) -> bool {
         self.choices.symbols
+    }
+
+    /// A choice that was stored with [`Writer::set_extra`](crate::Writer::set_extra).
+    pub fn extra(&self, name: &str) -> Option<&[u8]> {
+        self.choices.extras.get(name).map(Vec::as_slice)
     }
 
     /// The segments, oldest first.

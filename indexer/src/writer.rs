@@ -140,6 +140,20 @@ impl Writer {
         self.index.choices.symbols = wanted;
     }
 
+    /// Stores a further choice of the user's, or with `None` forgets it. Like the roots, it
+    /// survives the repair of a damaged index.
+    pub fn set_extra(&mut self, name: &str, value: Option<Vec<u8>>) {
+        match value {
+            Some(value) => self.index.choices.extras.insert(name.to_owned(), value),
+            None => self.index.choices.extras.remove(name),
+        };
+    }
+
+    /// The index as the last commit left it, with the choices made since.
+    pub fn index(&self) -> &Index {
+        &self.index
+    }
+
     /// Sets the size of the blocks of the files that this update reads. Any size is correct.
     pub fn block_bytes(&mut self, bytes: usize) {
         self.block_bytes = bytes;
@@ -219,7 +233,7 @@ impl Writer {
         }
         let (dir, choices) = (&self.index.dir, &self.index.choices);
         if manifest::load(dir, names::ROOTS).ok().flatten().as_ref() != Some(choices) {
-            manifest::store(dir, names::ROOTS, choices)?;
+            manifest::store(dir, names::ROOTS, choices.clone())?;
         }
         let (index, repaired) = (self.index.clone(), self.repaired.take());
         Ok(Summary { index, files_read, problems, missing_roots, repaired })
@@ -272,8 +286,9 @@ impl Writer {
             committed: index.committed,
             choices: index.choices.clone(),
             segments: index.segments.iter().map(|segment| segment.info.clone()).collect(),
+            findings: index.findings.clone(),
         };
-        manifest::store(&index.dir, names::MANIFEST, &manifest)
+        manifest::store(&index.dir, names::MANIFEST, manifest)
     }
 
     fn is_root(&self, path: &[u8]) -> bool {

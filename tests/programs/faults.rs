@@ -112,10 +112,10 @@ fn with_every_file_emptied_the_roots_are_asked_for() {
 #[test]
 fn a_newer_format_is_refused_by_name_and_kept() {
     let site = Site::with(&[("a", "marker\n")]);
-    let newer = b"csearchM\x02\0\0\0whatever comes next";
+    let newer = b"csearchM\x03\0\0\0whatever comes next";
     fs::write(site.index.join("csearch.manifest"), newer).unwrap();
     for command in ["csearch marker", "csindex", "csindex --reset ."] {
-        site.refuses(command, "index format 2, newer than this program's 1");
+        site.refuses(command, "index format 3, newer than this program's 2");
     }
     assert_eq!(fs::read(site.index.join("csearch.manifest")).unwrap(), newer);
 }

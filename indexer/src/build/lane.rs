@@ -20,6 +20,8 @@ pub(super) struct Lane<'a> {
     next: BlockRecord,
     /// The bytes in the open block. Zero if there is none.
     filled: usize,
+    /// Whether the file so far holds a NUL.
+    has_nul: bool,
 }
 
 pub(super) struct Finished {
@@ -45,12 +47,14 @@ impl<'a> Lane<'a> {
             text: Vec::new(),
             next: BlockRecord { entry: 0, offset: 0, line: 1 },
             filled: 0,
+            has_nul: false,
         })
     }
 
     pub fn add(&mut self, number: u32, entry: &mut Entry<'_>) -> io::Result<()> {
         self.next = BlockRecord { entry: number, offset: 0, line: 1 };
         self.inverter.start_file();
+        self.has_nul = false;
         match self.read(entry) {
             Ok(kind) => entry.kind = kind,
             Err(Failure::Index(error)) => return Err(error),
@@ -60,6 +64,7 @@ impl<'a> Lane<'a> {
                 (entry.kind, entry.stamp) = (Kind::Skipped(Skip::Unreadable), Stamp::UNKNOWN);
             }
         }
+        entry.verbatim = entry.kind == Kind::Text && entry.plain && !self.has_nul;
         self.end_block()
     }
 
@@ -89,10 +94,13 @@ impl<'a> Lane<'a> {
         }
         self.text = text;
         entry.plain = !decoder.is_altered() && !decoder.has_bom() && self.next.offset == entry.size;
+        let mark = if decoder.has_bom() { "\u{FEFF}".len() as u64 } else { 0 };
+        entry.unaltered = !decoder.is_altered() && self.next.offset + mark == entry.size;
         Ok(Kind::Text)
     }
 
     fn cut(&mut self, mut text: &[u8]) -> io::Result<()> {
+        self.has_nul |= memchr(0, text).is_some();
         while !text.is_empty() {
             if self.filled == 0 {
                 self.blocks.push(self.next);

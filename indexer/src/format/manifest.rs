@@ -1,5 +1,6 @@
 //! The small file that says which segments are the index. Replacing it is the commit.
 
+use std::collections::BTreeMap;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
@@ -13,12 +14,29 @@ use crate::{Root, Totals, platform};
 
 const MAGIC: &[u8; 8] = b"csearchM";
 
+/// Optional parts, by name. A program keeps those that it does not know, so that a new one needs no
+/// new version of the format.
+pub(crate) type Extras = BTreeMap<String, Vec<u8>>;
+
+/// The content of one of the two small files: its fields, and from version 2 on, its extras.
+pub(crate) trait Payload: Serialize + DeserializeOwned {
+    fn extras(&mut self) -> Vec<&mut Extras>;
+}
+
 /// What the user chose. All else can be rebuilt from it, so it is stored twice.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Choices {
     /// In path order.
     pub roots: Vec<Root>,
     pub symbols: bool,
+    #[serde(skip)]
+    pub extras: Extras,
+}
+
+impl Payload for Choices {
+    fn extras(&mut self) -> Vec<&mut Extras> {
+        vec![&mut self.extras]
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -30,6 +48,15 @@ pub(crate) struct Manifest {
     pub choices: Choices,
     /// Oldest first.
     pub segments: Vec<SegmentInfo>,
+    /// What was found while indexing, as opposed to chosen.
+    #[serde(skip)]
+    pub findings: Extras,
+}
+
+impl Payload for Manifest {
+    fn extras(&mut self) -> Vec<&mut Extras> {
+        vec![&mut self.choices.extras, &mut self.findings]
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,7 +69,7 @@ pub(crate) struct SegmentInfo {
 }
 
 /// Reads the file `name`, if it exists.
-pub(crate) fn load<T: DeserializeOwned>(dir: &Path, name: &str) -> Result<Option<T>> {
+pub(crate) fn load<T: Payload>(dir: &Path, name: &str) -> Result<Option<T>> {
     let file = dir.join(name);
     let bytes = match std::fs::read(&file) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
@@ -57,21 +84,22 @@ pub(crate) fn load<T: DeserializeOwned>(dir: &Path, name: &str) -> Result<Option
     };
     let header = u64::from_le_bytes(*header);
     let (found, stored) = (header as u32, (header >> 32) as u32);
-    match (found, stored == checksum(payload)) {
-        (VERSION, true) => {
-            postcard::from_bytes(payload).map_err(|_| Error::damaged(&file, "malformed")).map(Some)
-        }
-        // The checksum covers the version: if it fits ours, then only that field is wrong.
-        (_, false) if found > VERSION => Err(Error::NewerFormat { file, found }),
-        _ => Err(Error::damaged(&file, "wrong checksum")),
+    if (1..=VERSION).contains(&found) && stored == checksum(found, payload) {
+        return decode(found, payload).map(Some).map_err(|_| Error::damaged(&file, "malformed"));
     }
+    // The checksum covers the version: if it fits one of ours, then only that field is wrong.
+    if found > VERSION && (1..=VERSION).all(|version| stored != checksum(version, payload)) {
+        return Err(Error::NewerFormat { file, found });
+    }
+    Err(Error::damaged(&file, "wrong checksum"))
 }
 
 /// Replaces the file `name` in one step.
-pub(crate) fn store(dir: &Path, name: &str, value: &impl Serialize) -> Result<()> {
+pub(crate) fn store(dir: &Path, name: &str, value: impl Payload) -> Result<()> {
     let (draft, file) = (dir.join(names::UNCOMMITTED), dir.join(name));
-    let payload = postcard::to_allocvec(value).map_err(std::io::Error::other).at(&file)?;
-    let bytes = [&MAGIC[..], &VERSION.to_le_bytes(), &checksum(&payload).to_le_bytes(), &payload];
+    let payload = encode(value).map_err(std::io::Error::other).at(&file)?;
+    let checksum = checksum(VERSION, &payload);
+    let bytes = [&MAGIC[..], &VERSION.to_le_bytes(), &checksum.to_le_bytes(), &payload];
     let mut out = platform::private_file(&draft).at(&draft)?;
     out.set_len(0).and_then(|()| out.write_all(&bytes.concat())).at(&draft)?;
     out.sync_all().at(&draft)?;
@@ -79,9 +107,27 @@ pub(crate) fn store(dir: &Path, name: &str, value: &impl Serialize) -> Result<()
     platform::sync_dir(dir).at(dir)
 }
 
-fn checksum(payload: &[u8]) -> u32 {
+fn decode<T: Payload>(version: u32, payload: &[u8]) -> postcard::Result<T> {
+    let (mut value, mut rest) = postcard::take_from_bytes::<T>(payload)?;
+    if version > 1 {
+        for extras in value.extras() {
+            (*extras, rest) = postcard::take_from_bytes(rest)?;
+        }
+    }
+    Ok(value)
+}
+
+fn encode(mut value: impl Payload) -> postcard::Result<Vec<u8>> {
+    let mut payload = postcard::to_allocvec(&value)?;
+    for extras in value.extras() {
+        payload.extend(postcard::to_allocvec(extras)?);
+    }
+    Ok(payload)
+}
+
+fn checksum(version: u32, payload: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
-    hasher.update(&VERSION.to_le_bytes());
+    hasher.update(&version.to_le_bytes());
     hasher.update(payload);
     hasher.finalize()
 }

@@ -1,6 +1,7 @@
 //! The files of an index, as `docs/index-format.md` describes them.
 
 mod block_set;
+mod listing;
 pub(crate) mod manifest;
 mod page_writer;
 mod pages;
@@ -15,8 +16,8 @@ pub(crate) use records::BlockRecord;
 pub use segment::{Block, Lists, Segment};
 pub(crate) use segment_writer::SegmentWriter;
 
-/// The version of the format, in every file.
-pub(crate) const VERSION: u32 = 1;
+/// The version of the format in which files are written. All earlier ones are read.
+pub(crate) const VERSION: u32 = 2;
 
 /// What the files in an index's directory are called.
 pub(crate) mod names {

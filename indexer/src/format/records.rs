@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::entry::RuleFiles;
-use crate::{Entry, Kind, Skip, Stamp};
+use crate::entry::{Entry, Kind, RuleFiles, Skip, Stamp};
 
 pub(super) const MAGIC: &[u8; 8] = b"csearchS";
 
@@ -21,6 +20,26 @@ pub(super) enum Section {
 
 pub(super) const SECTIONS: usize = 6;
 pub(super) const FOOTER_BYTES: usize = 8 * (SECTIONS + 2);
+
+/// Where an optional section is. Their table, and then its length, precede the footer.
+#[derive(Clone, Copy)]
+pub(super) struct OptionalSection {
+    pub tag: u64,
+    pub start: u64,
+    pub end: u64,
+}
+
+impl OptionalSection {
+    pub const BYTES: usize = 24;
+
+    pub fn read(bytes: &[u8]) -> OptionalSection {
+        OptionalSection { tag: u64_at(bytes, 0), start: u64_at(bytes, 8), end: u64_at(bytes, 16) }
+    }
+
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.extend([self.tag, self.start, self.end].map(u64::to_le_bytes).as_flattened());
+    }
+}
 
 #[inline]
 pub(super) fn u32_at(bytes: &[u8], at: usize) -> u32 {
@@ -87,7 +106,8 @@ pub(super) fn write_entry(entry: &Entry<'_>, path_offset: u64, out: &mut Vec<u8>
     let numbers = [entry.path.len() as u32, entry.root, entry.blocks.start, entry.blocks.end];
     out.extend([path_offset, size_or_rules, entry.stamp.0].map(u64::to_le_bytes).as_flattened());
     out.extend(numbers.map(u32::to_le_bytes).as_flattened());
-    out.extend([kind, entry.plain.into(), entry.linked.into(), entry.rules.present, 0, 0, 0, 0]);
+    out.extend([kind, entry.plain.into(), entry.linked.into(), entry.rules.present]);
+    out.extend([entry.verbatim.into(), entry.outdated.into(), entry.unaltered.into(), 0]);
 }
 
 /// The offset and length of an entry's path.
@@ -112,6 +132,23 @@ pub(super) fn read_entry<'a>(bytes: &[u8], path: &'a [u8]) -> Option<Entry<'a>> 
         blocks: u32_at(bytes, 32)..u32_at(bytes, 36),
         plain: bytes[41] != 0,
         linked: bytes[42] != 0,
+        verbatim: bytes[44] != 0,
+        outdated: bytes[45] != 0,
+        unaltered: bytes[46] != 0,
         rules: RuleFiles { present: bytes[43], stamp: Stamp(rules) },
     })
+}
+
+/// Fills in the fields that version 1 did not store.
+pub(super) fn complete_version_1(entry: &mut Entry<'_>) {
+    /// How much of a file it searched for a NUL.
+    const INSPECTED_BYTES: u64 = 64 << 10;
+    entry.verbatim = entry.kind == Kind::Text && entry.plain && entry.size <= INSPECTED_BYTES;
+    entry.unaltered = entry.plain;
+    entry.outdated = match entry.kind {
+        Kind::Text => !entry.plain,
+        // It took UTF-32 for binary.
+        Kind::Skipped(Skip::Binary) => true,
+        _ => false,
+    };
 }

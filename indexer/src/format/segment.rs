@@ -4,10 +4,12 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::listing::Listing;
 use super::manifest::SegmentInfo;
 use super::pages::Pages;
 use super::records::{
-    self, BlockRecord, ENTRY_BYTES, FOOTER_BYTES, MAGIC, SECTIONS, Section, TrigramRecord,
+    self, BlockRecord, ENTRY_BYTES, FOOTER_BYTES, MAGIC, OptionalSection, SECTIONS, Section,
+    TrigramRecord,
 };
 use super::{BlockSet, STRIPE_BLOCKS, VERSION, names, ones, postings};
 use crate::error::Result;
@@ -18,7 +20,9 @@ use crate::{Entry, Totals, path};
 pub struct Segment {
     pub(crate) info: SegmentInfo,
     pages: Arc<Pages>,
+    version: u32,
     sections: [u64; SECTIONS + 1],
+    optional: Vec<OptionalSection>,
     /// The first block of each stripe, and then the number of blocks.
     stripe_starts: Vec<u32>,
 }
@@ -50,9 +54,12 @@ impl Segment {
     pub(crate) fn open(dir: &Path, info: SegmentInfo) -> Result<Segment> {
         let pages = Arc::new(Pages::open(dir.join(names::segment(info.id)))?);
         let footer = pages.get(pages.len().saturating_sub(FOOTER_BYTES as u64)..pages.len())?;
+        let header = pages.get(0..12)?;
+        let version = records::u32_at(header, MAGIC.len());
         let is_expected = footer.len() == FOOTER_BYTES
             && records::u64_at(footer, FOOTER_BYTES - 8) == info.id
-            && pages.get(0..12)?.strip_prefix(MAGIC) == Some(&VERSION.to_le_bytes());
+            && header.starts_with(MAGIC)
+            && (1..=VERSION).contains(&version);
         if !is_expected {
             return Err(pages.damaged("not the segment that the manifest names"));
         }
@@ -60,7 +67,9 @@ impl Segment {
         if !sections.is_sorted() || sections[SECTIONS] > pages.len() {
             return Err(pages.damaged("sections overlap"));
         }
-        let mut segment = Segment { info, pages, sections, stripe_starts: Vec::new() };
+        let optional = if version == 1 { Vec::new() } else { optional_sections(&pages)? };
+        let mut segment =
+            Segment { info, pages, version, sections, optional, stripe_starts: Vec::new() };
         let sizes = segment.bytes(Section::Stripes, 0, segment.size(Section::Stripes))?;
         let mut starts = vec![0u32];
         for size in sizes.as_chunks().0.iter().map(|size| u32::from_le_bytes(*size)) {
@@ -81,9 +90,31 @@ impl Segment {
         let entry = records::read_entry(record, self.bytes(Section::Paths, offset, length)?);
         let fits =
             |blocks: &Range<u32>| blocks.start <= blocks.end && blocks.end <= self.block_count();
-        entry
+        let mut entry = entry
             .filter(|entry| fits(&entry.blocks))
-            .ok_or_else(|| self.pages.damaged("malformed entry"))
+            .ok_or_else(|| self.pages.damaged("malformed entry"))?;
+        if self.version == 1 {
+            records::complete_version_1(&mut entry);
+        }
+        Ok(entry)
+    }
+
+    /// The live entries that are left out, or are text but not [`verbatim`](Entry::verbatim),
+    /// in ascending order.
+    pub fn exceptions(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::Exceptions)
+    }
+
+    /// The live entries for directories that are searched, in ascending order.
+    pub fn directories(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::Directories)
+    }
+
+    /// The live entries for files that an earlier version decoded, in ascending order. Their
+    /// blocks and trigrams, and even their being binary, may be wrong: a search must read them
+    /// whole. The next update replaces them.
+    pub fn unindexed(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::Unindexed)
     }
 
     /// Whether no later update has replaced or removed the entry.
@@ -227,6 +258,26 @@ impl Segment {
         self.pages.verify_all()
     }
 
+    fn listed(&self, listing: Listing) -> Result<Vec<u32>> {
+        if let Some(bytes) = self.optional_section(listing as u64)? {
+            let numbers = bytes.as_chunks().0.iter().map(|number| u32::from_le_bytes(*number));
+            return Ok(numbers.filter(|&number| self.is_live(number)).collect());
+        }
+        let mut numbers = Vec::new();
+        for found in self.entries(0..self.entry_count()) {
+            let (number, entry) = found?;
+            if listing.holds(&entry) {
+                numbers.push(number);
+            }
+        }
+        Ok(numbers)
+    }
+
+    fn optional_section(&self, tag: u64) -> Result<Option<&[u8]>> {
+        let section = self.optional.iter().find(|section| section.tag == tag);
+        section.map(|section| self.pages.get(section.start..section.end)).transpose()
+    }
+
     /// The entries from `first` on for which `belongs` holds.
     fn run(&self, first: &[u8], belongs: impl Fn(&[u8]) -> bool) -> Result<Range<u32>> {
         if first.is_empty() {
@@ -262,6 +313,13 @@ impl Segment {
         let start = self.sections[section as usize] + offset;
         self.pages.get(start..start + length)
     }
+}
+
+fn optional_sections(pages: &Pages) -> Result<Vec<OptionalSection>> {
+    let end = pages.len().saturating_sub(FOOTER_BYTES as u64 + 8);
+    let length = records::u64_at(pages.get(end..end + 8)?, 0);
+    let table = pages.get(end.wrapping_sub(length)..end)?;
+    Ok(table.chunks_exact(OptionalSection::BYTES).map(OptionalSection::read).collect())
 }
 
 /// The first number in `range` for which `is_before` is false, by binary search.

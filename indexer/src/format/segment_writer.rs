@@ -3,9 +3,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::listing::Listing;
 use super::manifest::SegmentInfo;
 use super::page_writer::PageWriter;
-use super::records::{self, BlockRecord, MAGIC, TrigramRecord};
+use super::records::{self, BlockRecord, MAGIC, OptionalSection, TrigramRecord};
 use super::{VERSION, names, postings};
 use crate::error::{At, Result};
 use crate::{Entry, Totals};
@@ -65,6 +66,7 @@ impl SegmentWriter {
                 path_offset += entry.path.len() as u64;
             })?);
             footer.push(section(&mut out, entries, |entry, bytes| bytes.extend(&*entry.path))?);
+            write_optional_sections(&mut out, entries)?;
             footer.push(self.id);
             section(&mut out, footer, |number, bytes| bytes.extend(number.to_le_bytes()))?;
             out.finish()
@@ -79,6 +81,19 @@ impl SegmentWriter {
         self.trigrams.push(TrigramRecord { key, blocks, offset });
         self.next_stripe = 0;
     }
+}
+
+/// Writes the sections, their table and its length.
+fn write_optional_sections(out: &mut PageWriter, entries: &[Entry<'_>]) -> io::Result<()> {
+    let mut table = Vec::new();
+    for listing in Listing::ALL {
+        let start = out.position();
+        let listed = (0u32..).zip(entries).filter(|(_, entry)| listing.holds(entry));
+        let end = section(out, listed, |(number, _), bytes| bytes.extend(number.to_le_bytes()))?;
+        OptionalSection { tag: listing as u64, start, end }.write(&mut table);
+    }
+    out.write(&table)?;
+    out.write(&(table.len() as u64).to_le_bytes())
 }
 
 /// Writes `items` and returns where they end.

@@ -52,6 +52,11 @@ pub(crate) enum Purpose {
 }
 
 impl Purpose {
+    /// Whether `entry` must be made again although its file is unchanged.
+    fn renews(self, entry: &Entry<'_>) -> bool {
+        self == Purpose::Update && entry.outdated
+    }
+
     fn observe(self, stat: impl Fn() -> io::Result<Stat>) -> io::Result<Stat> {
         match self {
             Purpose::Search => stat(),
@@ -65,7 +70,7 @@ impl Index {
     pub fn changes(&self, scope: &[u8]) -> Result<Changes> {
         let known = watch::ask(self);
         let watched = known.is_some();
-        let suspects = known.map_or_else(|| sweep::scope(self, scope), Ok)?;
+        let suspects = known.map_or_else(|| sweep::scope(self, scope, Purpose::Search), Ok)?;
         Ok(Changes { watched, ..walk::walk(self, scope, suspects, Purpose::Search)? })
     }
 
@@ -94,7 +99,7 @@ impl Index {
         scope: &[u8],
         suspects: Option<Vec<Vec<u8>>>,
     ) -> Result<Changes> {
-        let suspects = suspects.map_or_else(|| sweep::scope(self, scope), Ok)?;
+        let suspects = suspects.map_or_else(|| sweep::scope(self, scope, Purpose::Update), Ok)?;
         walk::walk(self, scope, suspects, Purpose::Update)
     }
 }

@@ -15,9 +15,9 @@ use crate::error::Result;
 use crate::platform::{self, FileType};
 use crate::{Decoder, Root, RootOptions, Skip, Stamp, path};
 
-/// The names that bring rules to a directory, strongest first. Their positions are stored.
-const NAMES: [&[u8]; 6] =
-    [b".csearchignore", b".rgignore", b".ignore", b".gitignore", b".git", b".jj"];
+/// Part of the stamp of any rules. It is raised when the same files come to be read differently, so
+/// that what they cover is judged again.
+const EDITION: u64 = 2;
 const GITIGNORE: usize = 3;
 const GIT: usize = 4;
 const REPOSITORY: u8 = 0b11_0000;
@@ -50,13 +50,13 @@ impl Rules {
         let shared = Arc::new(Shared { root: root.clone(), exclusions, global: OnceLock::new() });
         let above: Vec<_> = path::ancestors(&root.path).collect();
         let none = Rules { shared, layers: Vec::new() };
-        Ok(above.iter().rev().fold(none, |rules, dir| rules.enter(dir, probe(dir, &root.options))))
+        Ok(above.iter().rev().fold(none, |rules, dir| rules.enter(dir, probe(dir))))
     }
 
     /// The rules in `dir`, a child of this directory.
     pub fn enter(&self, dir: &[u8], present: u8) -> Rules {
         let mut rules = self.clone();
-        if present != 0 {
+        if present != 0 && !self.shared.root.options.no_ignore {
             rules.layers.push(Arc::new(Layer {
                 dir: dir.to_vec(),
                 present,
@@ -101,14 +101,14 @@ impl Rules {
 }
 
 /// Which of the names a directory has.
-pub(super) fn present(options: &RootOptions, has: impl Fn(&[u8]) -> bool) -> u8 {
-    let wanted = NAMES.iter().enumerate().filter(|(_, name)| !options.no_ignore && has(name));
+pub(super) fn present(has: impl Fn(&[u8]) -> bool) -> u8 {
+    let wanted = RuleFiles::NAMES.iter().enumerate().filter(|(_, name)| has(name.as_bytes()));
     wanted.map(|(bit, _)| 1 << bit).sum()
 }
 
 /// As [`present`], without listing the directory.
-pub(super) fn probe(dir: &[u8], options: &RootOptions) -> u8 {
-    present(options, |name| platform::stat(&path::join(dir, name)).is_ok())
+pub(super) fn probe(dir: &[u8]) -> u8 {
+    present(|name| platform::stat(&path::join(dir, name)).is_ok())
 }
 
 /// The paths whose state decides the rules that `dir` adds. They need not exist.
@@ -124,18 +124,21 @@ pub(crate) fn sources(dir: &[u8], present: u8) -> Vec<Vec<u8>> {
 }
 
 /// The state of the rules that `dir` adds.
-pub(super) fn stamp(dir: &[u8], present: u8, purpose: Purpose) -> Stamp {
+pub(super) fn stamp(dir: &[u8], present: u8, root: &Root, purpose: Purpose) -> Stamp {
+    if root.options.no_ignore {
+        return Stamp::of([EDITION]);
+    }
     digest(present.into(), sources(dir, present), purpose)
 }
 
 /// The state of a directory's rules. That of a root covers all that reaches it from outside.
 pub(super) fn state(dir: &[u8], present: u8, root: &Root, purpose: Purpose) -> RuleFiles {
     if dir != root.path || root.options.no_ignore {
-        return RuleFiles { present, stamp: stamp(dir, present, purpose) };
+        return RuleFiles { present, stamp: stamp(dir, present, root, purpose) };
     }
     let (mut paths, mut masks) = (sources(dir, present), vec![present.into()]);
     for above in path::ancestors(dir) {
-        let present = probe(above, &root.options);
+        let present = probe(above);
         paths.extend(sources(above, present));
         masks.push(present.into());
     }
@@ -148,14 +151,14 @@ fn digest(seed: u64, paths: Vec<Vec<u8>>, purpose: Purpose) -> Stamp {
     for path in paths {
         match purpose.observe(|| platform::stat(&path)).map(|stat| stat.stamp) {
             Ok(Stamp::UNKNOWN) => return Stamp::UNKNOWN,
-            stamp => digest = Stamp::of([digest.0, stamp.unwrap_or_default().0]),
+            stamp => digest = Stamp::of([EDITION, digest.0, stamp.unwrap_or_default().0]),
         }
     }
     digest
 }
 
 fn rule_file(dir: &[u8], name: usize) -> Vec<u8> {
-    let file = path::join(dir, NAMES[name]);
+    let file = path::join(dir, RuleFiles::NAMES[name].as_bytes());
     if name != GIT {
         return file;
     }

@@ -12,13 +12,13 @@ use crate::{Entry, Index, Kind, Root, Segment, Skip, path};
 const ENTRIES_PER_TASK: u32 = 1024;
 
 /// The suspects at and under `scope`. Its own directory is one, so that what is above it is checked.
-pub(super) fn scope(index: &Index, scope: &[u8]) -> Result<Vec<Vec<u8>>> {
+pub(super) fn scope(index: &Index, scope: &[u8], purpose: Purpose) -> Result<Vec<Vec<u8>>> {
     let mut suspects = Vec::new();
     if index.root_of(scope).is_some_and(|root| root.path != scope) {
         suspects.push(path::split(scope).0.to_vec());
     }
     for segment in index.segments() {
-        suspects.extend(entries(index, segment, segment.subtree(scope)?)?);
+        suspects.extend(entries(index, segment, segment.subtree(scope)?, purpose)?);
     }
     Ok(suspects)
 }
@@ -28,6 +28,7 @@ pub(crate) fn entries(
     index: &Index,
     segment: &Segment,
     numbers: Range<u32>,
+    purpose: Purpose,
 ) -> Result<Vec<Vec<u8>>> {
     let task = |start: u32| {
         let (mut open, mut suspects) = (OpenDirs::default(), Vec::new());
@@ -40,7 +41,9 @@ pub(crate) fn entries(
                 .or_else(|| index.root_of(&entry.path));
             let Some(root) = last_root.filter(|root| root.path != *entry.path) else { continue };
             let path = &*entry.path;
-            if !is_unchanged(&entry, root, || open.stat(path, root.options.follow)) {
+            if purpose.renews(&entry)
+                || !is_unchanged(&entry, root, || open.stat(path, root.options.follow))
+            {
                 let suspect =
                     if entry.kind == Kind::Directory { path } else { path::split(path).0 };
                 if suspects.last().is_none_or(|last| last != suspect) {
@@ -60,7 +63,7 @@ pub(crate) fn entries(
 fn is_unchanged(entry: &Entry<'_>, root: &Root, stat: impl FnOnce() -> Option<Stat>) -> bool {
     match entry.kind {
         Kind::Directory => {
-            let rules = || rules::stamp(&entry.path, entry.rules.present, Purpose::Search);
+            let rules = || rules::stamp(&entry.path, entry.rules.present, root, Purpose::Search);
             stat().is_some_and(|now| now.stamp.matches(entry.stamp))
                 && rules().matches(entry.rules.stamp)
         }

@@ -122,8 +122,7 @@ impl<'a> Walk<'a> {
         };
         trail.extend(root.options.follow.then_some(stat.identity));
 
-        let present =
-            rules::present(&root.options, |wanted| names.iter().any(|(name, _)| name == wanted));
+        let present = rules::present(|wanted| names.iter().any(|(name, _)| name == wanted));
         let rules = rules.enter(&path, present);
         let mut entry = Entry::new(path.clone(), root.id, Kind::Directory);
         (entry.stamp, entry.rules) = (stat.stamp, rules::state(&path, present, root, self.purpose));
@@ -223,7 +222,9 @@ impl<'a> Walk<'a> {
         known: Option<Located<'_>>,
         stat: impl FnOnce() -> io::Result<Stat>,
     ) -> Result<()> {
-        let is_same_file = |old: &Entry<'_>| old.kind.is_by_content() && is_unchanged(old, stat);
+        let is_same_file = |old: &Entry<'_>| {
+            old.kind.is_by_content() && !self.purpose.renews(old) && is_unchanged(old, stat)
+        };
         if new.kind == Kind::Text && known.as_ref().is_some_and(|old| is_same_file(&old.entry)) {
             return Ok(());
         }

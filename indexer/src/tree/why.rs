@@ -40,7 +40,7 @@ impl Index {
             if matches!(name, b"" | b"." | b"..") {
                 return Ok(Verdict::Outside);
             }
-            rules = rules.enter(&at, rules::probe(&at, &root.options));
+            rules = rules.enter(&at, rules::probe(&at));
             let stat = Dir::open(&at).and_then(|dir| dir.stat(name, root.options.follow));
             (at, file_type) = (path::join(&at, name), stat.map_err(failed)?.file_type);
             let (why, glob) =

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::error::{Error, Result};
 use crate::platform::events::Events;
 use crate::source::is_gone;
-use crate::tree::{rules, sweep};
+use crate::tree::{Purpose, rules, sweep};
 use crate::{Entry, Index, Kind, path};
 
 pub(super) struct Ledger {
@@ -111,15 +111,25 @@ impl Ledger {
         let (adopted, mut differences) = (self.current().adopted.clone(), Vec::new());
         for segment in index.segments.iter().filter(|segment| !adopted.contains(&segment.info.id)) {
             for found in segment.entries(0..segment.entry_count()) {
-                self.watch(events, &found?.1)?;
+                self.watch(events, index, &found?.1)?;
             }
-            differences.extend(sweep::entries(index, segment, 0..segment.entry_count())?);
+            differences.extend(sweep::entries(
+                index,
+                segment,
+                0..segment.entry_count(),
+                Purpose::Search,
+            )?);
         }
         Ok(differences)
     }
 
-    fn watch(&self, events: &Events, entry: &Entry<'_>) -> Result<()> {
+    fn watch(&self, events: &Events, index: &Index, entry: &Entry<'_>) -> Result<()> {
         let (dir, targets) = match entry.kind {
+            Kind::Directory
+                if index.root_of(&entry.path).is_some_and(|root| root.options.no_ignore) =>
+            {
+                (&*entry.path, Vec::new())
+            }
             Kind::Directory => (&*entry.path, rules::sources(&entry.path, entry.rules.present)),
             // An edit through another link is reported only to the file itself.
             _ if entry.linked => (path::split(&entry.path).0, Vec::new()),
