@@ -59,7 +59,7 @@ impl Index {
 
     /// Whether this is still the latest commit.
     pub fn is_latest(&self) -> bool {
-        read_manifest(&self.dir).is_ok_and(|manifest| manifest.token == self.token)
+        manifest::token(&self.dir) == Some(self.token)
     }
 
     /// The directory that it is stored in.

@@ -1,7 +1,7 @@
 //! The small file that says which segments are the index. Replacing it is the commit.
 
 use std::collections::BTreeMap;
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
 use roaring::RoaringBitmap;
@@ -92,6 +92,14 @@ pub(crate) fn load<T: Payload>(dir: &Path, name: &str) -> Result<Option<T>> {
         return Err(Error::NewerFormat { file, found });
     }
     Err(Error::damaged(&file, "wrong checksum"))
+}
+
+/// The token of the latest commit, read without the rest of the manifest.
+pub(crate) fn token(dir: &Path) -> Option<u64> {
+    let mut start = [0; 32];
+    let length = std::fs::File::open(dir.join(names::MANIFEST)).ok()?.read(&mut start).ok()?;
+    let payload = start[..length].strip_prefix(MAGIC)?.get(8..)?;
+    postcard::take_from_bytes(payload).ok().map(|(token, _)| token)
 }
 
 /// Replaces the file `name` in one step.
