@@ -44,7 +44,8 @@ impl Definitions {
         let is_quick =
             request.finds_text() && matches!(request.order, Order::Ranked { quick: true, .. });
         let mut left = if is_quick { QUICK_NAMES } else { usize::MAX };
-        let (mut finder, spelling) = (Finder::new(&request.pattern), Spelling::of(request));
+        let (mut finder, spelling) =
+            (Finder::new(&request.pattern, &request.cancel), Spelling::of(request));
         let mut judge = |name: &str| {
             left = left.saturating_sub(1);
             match left == 0 || request.cancel.is_cancelled() {

@@ -1,6 +1,8 @@
 //! Finding lines and spans, alike for every kind of pattern.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use csearch_engine::{
     BacktrackMatcher, BudgetSpent, Captures, Input, Matcher, SetMatcher, Successive, line_around,
@@ -8,12 +10,13 @@ use csearch_engine::{
 };
 
 use crate::pattern::Compiled;
-use crate::{Pattern, Span};
+use crate::{Cancel, Pattern, Span};
 
 /// A [`Pattern`] with one thread's scratch memory.
 pub(crate) struct Finder {
     engine: Engine,
     spans_lines: bool,
+    cancelled: Arc<AtomicBool>,
 }
 
 enum Engine {
@@ -27,7 +30,8 @@ enum Engine {
 pub(crate) struct Spent(pub usize);
 
 impl Finder {
-    pub fn new(pattern: &Pattern) -> Finder {
+    /// Once `cancel` is switched, every search ends early and its result is void.
+    pub fn new(pattern: &Pattern, cancel: &Cancel) -> Finder {
         let engine = match &pattern.compiled {
             Compiled::Linear(regex) => Engine::Linear(regex.matcher()),
             Compiled::Set(set) => Engine::Set(set.matcher()),
@@ -35,7 +39,7 @@ impl Finder {
                 Engine::Backtrack(Box::new((both.0.matcher(), both.0.relaxed().matcher())))
             }
         };
-        Finder { engine, spans_lines: pattern.spans_lines }
+        Finder { engine, spans_lines: pattern.spans_lines, cancelled: cancel.flag() }
     }
 
     /// Appends the matching lines of `text` to `hits`, until there are `limit`. In a multi-line
@@ -79,14 +83,19 @@ impl Finder {
         Ok(self.next(text.into(), &members, false)?.map(|(span, _)| span))
     }
 
-    /// Appends the matches in the hit `line` of `text`, relative to its start.
+    /// Appends the first `limit` matches in the hit `line` of `text`, relative to its start.
     pub fn spans(
         &mut self,
         text: &[u8],
         line: Range<usize>,
         template: Option<&str>,
+        limit: usize,
         spans: &mut Vec<Span>,
     ) -> Result<(), Spent> {
+        if limit == 0 {
+            return Ok(());
+        }
+        let full = spans.len().saturating_add(limit);
         let (haystack, base) = match self.spans_lines {
             true => (text, line.start),
             false => (without_line_end(&text[line.clone()]), 0),
@@ -107,7 +116,7 @@ impl Finder {
                 (span.start < end)
                     .then(|| Span { range: span.start - base..span.end - base, replacement }),
             );
-            true
+            spans.len() < full
         };
         self.each_match(haystack, base..base + line.len(), template.is_some(), each)
             .map_err(|_| Spent(line.start))
@@ -160,7 +169,7 @@ impl Finder {
                 return Ok(());
             };
             at = span.end;
-            if !each(span, captures) {
+            if !each(span, captures) || self.cancelled.load(Relaxed) {
                 return Ok(());
             }
         }

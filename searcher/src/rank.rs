@@ -78,7 +78,8 @@ pub(crate) fn arrange(
 }
 
 fn rank_uses(jobs: &mut Jobs<'_>, request: &Request, quick: bool) -> Result<()> {
-    let (mut finder, mut last_dir) = (Finder::new(&request.pattern), (&[][..], false));
+    let (mut finder, mut last_dir) =
+        (Finder::new(&request.pattern, &request.cancel), (&[][..], false));
     for job in &mut jobs.list {
         let (dir, name) = path::split(job.path);
         if dir != last_dir.0 {

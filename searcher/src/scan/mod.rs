@@ -97,10 +97,10 @@ impl<'a> Scanner<'a> {
                 .iter()
                 .map(|pattern| (pattern, true))
                 .chain(unwanted.iter().map(|pattern| (pattern, false)));
-            all.map(|(pattern, wanted)| (Finder::new(pattern), wanted)).collect()
+            all.map(|(pattern, wanted)| (Finder::new(pattern, &request.cancel), wanted)).collect()
         };
         let finders = Finders {
-            main: Finder::new(&request.pattern),
+            main: Finder::new(&request.pattern, &request.cancel),
             in_line: conditions(&request.and, &request.not),
             hits: Vec::new(),
         };

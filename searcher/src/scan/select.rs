@@ -208,6 +208,7 @@ impl<'s, 'o> Selection<'s, 'o> {
                 chunk.text,
                 line.clone(),
                 request.replace.as_deref(),
+                usize::MAX,
                 &mut batch.spans,
             );
             spans.map_err(|at| chunk.spent(at))?;
@@ -295,6 +296,7 @@ impl<'s, 'o> Selection<'s, 'o> {
                 text,
                 0..text.len(),
                 request.replace.as_deref(),
+                usize::MAX,
                 &mut batch.spans,
             );
         }
