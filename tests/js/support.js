@@ -3,6 +3,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
 import os from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
@@ -18,7 +19,7 @@ export function site(files = {}) {
   const home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "csearch-")));
   process.on("exit", () => fs.rmSync(home, { recursive: true, force: true }));
   const tree = path.join(home, "tree");
-  const env = { HOME: home, CSEARCHINDEX: path.join(home, "index") };
+  const env = { PATH: process.env.PATH, HOME: home, CSEARCHINDEX: path.join(home, "index") };
   const write = (name, text) => {
     fs.mkdirSync(path.dirname(path.join(tree, name)), { recursive: true });
     fs.writeFileSync(path.join(tree, name), text);
@@ -40,6 +41,15 @@ export async function serve({ tree, env }, ...flags) {
   }
   throw new Error("csweb did not start");
 }
+
+/** A request whose path and headers are sent exactly as given. */
+export const raw = (origin, path, headers) =>
+  new Promise((resolve) => http.get(origin, { path, headers }, (response) => resolve(response.resume())));
+
+const bits = Array.from({ length: 4000 }, (_, n) => ((n * n * 2654435761) % 2 ** 31).toString(2)).join("");
+
+/** A text, and a pattern that takes many seconds on it. */
+export const SLOW = { text: `0 ${bits}\n`.repeat(20), pattern: "1[01]{999}\\B$" };
 
 export async function eventually(condition) {
   for (let tries = 0; !(await condition()); tries++) {

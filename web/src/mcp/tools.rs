@@ -1,17 +1,18 @@
-//! Search for coding agents, over the Model Context Protocol.
+//! The tools that an agent can call.
 //!
 //! Answers are plain text, which costs an agent the fewest tokens: the true total, one page of
 //! results, and the cursor for the next.
 
-use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use csearch_searcher::{Cancel, Report, Request};
 use rmcp::handler::server::wrapper::Parameters;
-use rmcp::{ServerHandler, ServiceExt, tool, tool_handler, tool_router};
+use rmcp::service::RequestContext;
+use rmcp::{RoleServer, ServerHandler, tool, tool_handler, tool_router};
 use schemars::JsonSchema;
 use serde::Deserialize;
+use tokio::sync::Semaphore;
 
 use crate::service::count::{Count, count};
 use crate::service::page::{Hit, Page, page};
@@ -20,21 +21,16 @@ use crate::service::{Result, Service, View, files, path_from_text, within_limit}
 
 const USUAL_RESULTS: usize = 40;
 const USUAL_LINES: u64 = 200;
-
-/// Serves the index in `index_dir` on standard input and output, until the input ends.
-pub fn serve_mcp(index_dir: PathBuf) -> io::Result<()> {
-    let server = Server(Arc::new(Service::new(index_dir)));
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let outcome = runtime.block_on(async {
-        let running = server.serve(rmcp::transport::stdio()).await.map_err(io::Error::other)?;
-        running.waiting().await.map(drop).map_err(io::Error::other)
-    });
-    runtime.shutdown_background();
-    outcome
-}
+/// Further calls wait, so that a large batch takes no more memory than this many searches.
+const CALLS_AT_ONCE: usize = 16;
 
 #[derive(Clone)]
-struct Server(Arc<Service>);
+pub(super) struct Server {
+    service: Arc<Service>,
+    places: Arc<Semaphore>,
+}
+
+type Call = RequestContext<RoleServer>;
 
 #[derive(Deserialize, JsonSchema)]
 struct Scope {
@@ -45,6 +41,7 @@ struct Scope {
     /// Only repositories whose name matches this regex.
     repo: Option<String>,
     /// The most results to return, up to 1000. The default is 40.
+    #[schemars(range(min = 1, max = 1000))]
     limit: Option<usize>,
     /// From the end of the previous page, with the other arguments as they were.
     cursor: Option<String>,
@@ -65,6 +62,7 @@ struct Search {
     whole_word: bool,
     /// Lines of context around each match, up to 10.
     #[serde(default)]
+    #[schemars(range(max = 10))]
     context: u64,
     #[serde(flatten)]
     scope: Scope,
@@ -91,8 +89,10 @@ struct ReadFile {
     /// An absolute path, as the other tools give it.
     path: String,
     /// The first line, from 1.
+    #[schemars(range(min = 1))]
     start: Option<u64>,
     /// How many lines, up to 5000. The default is 200.
+    #[schemars(range(max = 5000))]
     count: Option<u64>,
 }
 
@@ -100,11 +100,16 @@ struct ReadFile {
 impl Server {
     /// Search all indexed code with a regex, as the files are on disk now. Definitions come first.
     #[tool(annotations(read_only_hint = true))]
-    async fn search(&self, Parameters(given): Parameters<Search>) -> Result<String, String> {
+    async fn search(
+        &self,
+        Parameters(given): Parameters<Search>,
+        call: Call,
+    ) -> Result<String, String> {
         let mut query = Query::plain(given.pattern);
         (query.literal, query.word) = (given.literal, given.whole_word);
         query.case = if given.ignore_case { Case::No } else { Case::Yes };
-        self.run(move |view, cancel| given.scope.results(view, query, given.context, cancel)).await
+        self.run(call, move |view, cancel| given.scope.results(view, query, given.context, cancel))
+            .await
     }
 
     /// Find where a function, type, macro, constant or variable is defined.
@@ -112,25 +117,34 @@ impl Server {
     async fn find_definitions(
         &self,
         Parameters(given): Parameters<FindDefinitions>,
+        call: Call,
     ) -> Result<String, String> {
         let mut query = Query::default();
         query.add(Key::Sym, Some(given.name));
         query.word = true;
-        self.run(move |view, cancel| given.scope.results(view, query, 0, cancel)).await
+        self.run(call, move |view, cancel| given.scope.results(view, query, 0, cancel)).await
     }
 
     /// Find indexed files by their path.
     #[tool(annotations(read_only_hint = true))]
-    async fn find_files(&self, Parameters(given): Parameters<FindFiles>) -> Result<String, String> {
+    async fn find_files(
+        &self,
+        Parameters(given): Parameters<FindFiles>,
+        call: Call,
+    ) -> Result<String, String> {
         let mut query = Query::default();
         query.add(Key::File, Some(given.pattern));
-        self.run(move |view, cancel| given.scope.results(view, query, 0, cancel)).await
+        self.run(call, move |view, cancel| given.scope.results(view, query, 0, cancel)).await
     }
 
     /// Read a range of lines of an indexed file.
     #[tool(annotations(read_only_hint = true))]
-    async fn read_file(&self, Parameters(given): Parameters<ReadFile>) -> Result<String, String> {
-        self.run(move |view, _| {
+    async fn read_file(
+        &self,
+        Parameters(given): Parameters<ReadFile>,
+        call: Call,
+    ) -> Result<String, String> {
+        self.run(call, move |view, _| {
             let (start, count) = (given.start.unwrap_or(1), given.count.unwrap_or(USUAL_LINES));
             let window = files::window(view, &path_from_text(&given.path), start, count, None)?;
             let rows = window.lines.iter().map(|line| format!("{}:{line}\n", line.number));
@@ -152,15 +166,32 @@ impl Server {
 impl ServerHandler for Server {}
 
 impl Server {
+    pub fn new(index_dir: PathBuf) -> Server {
+        Server {
+            service: Arc::new(Service::new(index_dir)),
+            places: Arc::new(Semaphore::new(CALLS_AT_ONCE)),
+        }
+    }
+
+    /// rmcp only tells a handler that its call is cancelled. Dropping the answer ends the search.
     async fn run(
         &self,
+        call: Call,
         work: impl FnOnce(&View, Cancel) -> Result<String> + Send + 'static,
     ) -> Result<String, String> {
-        let service = self.0.clone();
-        let answer = within_limit(move |cancel| {
-            service.reload_symbols().and_then(|()| work(&service.view()?, cancel))
-        });
-        answer.await.map_err(|refusal| refusal.to_string())
+        let service = self.service.clone();
+        let answer = async {
+            let _place = self.places.acquire().await;
+            within_limit(move |cancel| {
+                service.reload_symbols()?;
+                work(&service.view()?, cancel)
+            })
+            .await
+        };
+        match call.ct.run_until_cancelled(answer).await {
+            Some(answer) => answer.map_err(|refusal| refusal.to_string()),
+            None => Err("the call was cancelled".to_owned()),
+        }
     }
 }
 
