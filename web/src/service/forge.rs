@@ -1,20 +1,57 @@
 //! Links to a file's lines on the site that hosts its repository.
 
-use std::path::{Path, PathBuf};
-
 use csearch_indexer::path;
+use gix_url::{Scheme, Url};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde::Serialize;
+
+use super::checkout::Checkout;
 
 const UNSAFE: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
-/// Each host, what its URLs have between repository and revision, and before a line number.
-const FORGES: [(&str, &str, &str); 4] = [
-    ("github.com", "blob", "#L"),
-    ("gitlab.com", "-/blob", "#L"),
-    ("codeberg.org", "src", "#L"),
-    ("bitbucket.org", "src", "#lines-"),
+/// The files that a forge may show rendered, with no lines to link to, unless it is told not to.
+const RENDERED: &str = "adoc asc asciidoc creole csv geojson ipynb litcoffee livemd markdown md mdown mdwn mdx \
+                        mediawiki mkd mkdn mkdown org pod qmd rdoc rest rmd rst stl svg textile topojson tsv wiki";
+
+/// How one site spells `https://HOST/REPO/BRANCH-OR-COMMIT/REVISION/FILE?AS-SOURCE#LINE`.
+struct Forge {
+    host: &'static str,
+    branch: &'static str,
+    commit: &'static str,
+    as_source: &'static str,
+    line: &'static str,
+    /// Whether it can tell where a branch with a slash in its name ends and the path starts.
+    takes_slashes: bool,
+}
+
+const GITHUB: Forge = Forge {
+    host: "github.com",
+    branch: "blob",
+    commit: "blob",
+    as_source: "?plain=1",
+    line: "#L",
+    takes_slashes: true,
+};
+
+const FORGES: [Forge; 4] = [
+    GITHUB,
+    Forge { host: "gitlab.com", branch: "-/blob", commit: "-/blob", ..GITHUB },
+    Forge {
+        host: "codeberg.org",
+        branch: "src/branch",
+        commit: "src/commit",
+        as_source: "?display=source",
+        ..GITHUB
+    },
+    Forge {
+        host: "bitbucket.org",
+        branch: "src",
+        commit: "src",
+        as_source: "",
+        line: "#lines-",
+        takes_slashes: false,
+    },
 ];
 
 #[derive(Debug, PartialEq, Eq, Serialize)]
@@ -24,55 +61,71 @@ pub(crate) struct Link {
     url: String,
 }
 
+/// Only a known host and the repository's name are taken from the remote, so never a password.
 pub(super) fn link(file: &[u8]) -> Option<Link> {
     let file = path::to_os(file);
-    let top = file.ancestors().find(|dir| dir.join(".git").exists())?;
-    // In a worktree or a submodule, `.git` is a file that names the real directory.
-    let named_in = |file: PathBuf, base: &Path| {
-        Some(base.join(read(&file)?.trim().trim_start_matches("gitdir: ")))
+    let checkout = Checkout::around(&file)?;
+    let remote = checkout.remote()?;
+    let (forge, repo) = remote.urls.iter().find_map(hosted)?;
+    let (route, revision) = match remote.branch {
+        Some(branch) if forge.takes_slashes || !branch.contains(&b'/') => (forge.branch, branch),
+        _ => (forge.commit, checkout.commit()?.into_bytes()),
     };
-    let git = named_in(top.join(".git"), top).unwrap_or(top.join(".git"));
-    let common = named_in(git.join("commondir"), &git).unwrap_or(git.clone());
-    let head = read(&git.join("HEAD"))?;
-    let revision = head.trim().trim_start_matches("ref: refs/heads/");
-    compose(
-        remote(&read(&common.join("config"))?)?,
-        revision,
-        &path::from_os(file.strip_prefix(top).ok()?),
-    )
-}
-
-fn read(file: &Path) -> Option<String> {
-    file.metadata().ok().filter(|found| found.is_file() && found.len() < 1 << 20)?;
-    std::fs::read_to_string(file).ok()
-}
-
-/// The URL of `origin`, or else of the first remote.
-fn remote(config: &str) -> Option<&str> {
-    let section =
-        config.split_once("[remote \"origin\"]").or_else(|| config.split_once("[remote \""))?.1;
-    section.lines().find_map(|line| {
-        Some(line.trim().strip_prefix("url")?.trim_start().strip_prefix('=')?.trim())
+    let name = path::from_os(file.strip_prefix(&checkout.top).ok()?);
+    let [repo, revision, name] = [repo, &revision, &name].map(|part| percent_encode(part, UNSAFE));
+    let extension = file.extension().unwrap_or_default();
+    let is_rendered = RENDERED.split(' ').any(|known| extension.eq_ignore_ascii_case(known));
+    let query = if is_rendered { forge.as_source } else { "" };
+    let Forge { host, line, .. } = *forge;
+    Some(Link {
+        host,
+        url: format!("https://{host}/{repo}/{route}/{revision}/{name}{query}{line}"),
     })
 }
 
-/// Only a known host and the repository's name are kept, so never a password.
-fn compose(remote: &str, revision: &str, name: &[u8]) -> Option<Link> {
-    let address = remote.rsplit('@').next()?.rsplit("://").next()?;
-    let (host, repo) = address.split_once([':', '/'])?;
-    let &(host, between, anchor) = FORGES.iter().find(|(known, ..)| *known == host)?;
-    let repo = repo.trim_start_matches("22/").trim_end_matches('/').trim_end_matches(".git");
-    let [repo, revision, name] =
-        [repo.as_bytes(), revision.as_bytes(), name].map(|part| percent_encode(part, UNSAFE));
-    Some(Link { host, url: format!("https://{host}/{repo}/{between}/{revision}/{name}{anchor}") })
+/// The forge that `url` leads to, and the repository's name there.
+fn hosted(url: &Url) -> Option<(&'static Forge, &[u8])> {
+    if !matches!(url.scheme, Scheme::Https | Scheme::Http | Scheme::Ssh | Scheme::Git) {
+        return None;
+    }
+    let host = url.host()?.trim_end_matches('.').to_ascii_lowercase();
+    // The last two are where the forges offer SSH on port 443.
+    let site = ["www.", "ssh.", "altssh."].iter().find_map(|alias| host.strip_prefix(alias));
+    let forge = FORGES.iter().find(|forge| forge.host == site.unwrap_or(&host))?;
+    let mut repo = &url.path[..];
+    while let [b'/', rest @ ..] | [rest @ .., b'/'] = repo {
+        repo = rest;
+    }
+    Some((forge, repo.strip_suffix(b".git").unwrap_or(repo)))
 }
 
 #[test]
-fn links_are_made_for_known_hosts_only() {
-    let url = |remote| compose(remote, "main", b"a b.c").map(|link| link.url);
-    let expected = Some("https://github.com/o/r/blob/main/a%20b.c#L".to_owned());
-    assert_eq!(url("git@github.com:o/r.git"), expected);
-    assert_eq!(url("https://user:secret@github.com/o/r"), expected);
-    assert_eq!(url("ssh://git@github.com/o/r.git"), expected);
-    assert_eq!(url("javascript://example.org/x"), None);
+fn every_form_of_git_url_names_the_same_repository() {
+    let place = |url: &str| {
+        let url = gix_url::parse(url).ok()?;
+        hosted(&url).map(|(forge, repo)| (forge.host, repo.to_vec()))
+    };
+    let same = [
+        "git@github.com:o/r.git",
+        "git@github.com:/o/r.git",
+        "github.com:o/r",
+        "git://github.com/o/r.git/",
+        "https://user:se%40cret@github.com/o/r",
+        "https://www.GitHub.com:443/o/%72.git",
+        "ssh://git@github.com:22/o/r.git",
+        "git+ssh://git@ssh.github.com:443/o/r.git",
+    ];
+    for url in same {
+        assert_eq!(place(url), Some(("github.com", b"o/r".to_vec())), "{url}");
+    }
+    let others = [
+        "javascript://github.com/o/r",
+        "https://example.org/x@github.com/o/r",
+        "https://github.com.example.org/o/r",
+        "github.com/o/r",
+        "file://github.com/o/r",
+    ];
+    for url in others {
+        assert_eq!(place(url), None, "{url}");
+    }
 }

@@ -1,5 +1,6 @@
 //! What the servers can be asked, apart from how they are asked.
 
+mod checkout;
 pub(crate) mod count;
 pub(crate) mod files;
 mod forge;
