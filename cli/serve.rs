@@ -39,8 +39,8 @@ struct WebFlags {
     /// Listen beyond loopback with no token, so that anyone there can read the code
     #[arg(long, conflicts_with = "token")]
     no_auth: bool,
-    /// Answer to this host name too, besides localhost and addresses
-    #[arg(long, value_name = "NAME")]
+    /// Answer to this host name too, besides localhost and addresses; with a port, on that port only
+    #[arg(long, value_name = "NAME[:PORT]")]
     allow_host: Vec<String>,
     /// Do not index or use definitions
     #[arg(long)]
@@ -82,12 +82,17 @@ fn web(flags: WebFlags) -> Result<()> {
     {
         bail!("{absent}, or `csweb DIR`");
     }
+    let mut options = HttpOptions::default();
+    options.token = flags.token.clone();
+    options.hosts = flags.allow_host;
+    options.symbols = !flags.no_symbols;
+    options.validate()?;
     let cannot_listen =
         || format!("cannot listen on {}; choose another with --listen ADDR:PORT", flags.listen);
     let addresses: Vec<_> = std::net::ToSocketAddrs::to_socket_addrs(&flags.listen)
         .with_context(cannot_listen)?
         .collect();
-    if addresses.iter().any(|address| !address.ip().is_loopback())
+    if addresses.iter().any(|address| !address.ip().to_canonical().is_loopback())
         && flags.token.is_none()
         && !flags.no_auth
     {
@@ -114,9 +119,6 @@ fn web(flags: WebFlags) -> Result<()> {
         format!("?token={}", utf8_percent_encode(token, NON_ALPHANUMERIC))
     });
     writeln!(io::stdout(), "serving http://{address}/{key}")?;
-    let mut options = HttpOptions::default();
-    (options.token, options.hosts, options.symbols) =
-        (flags.token, flags.allow_host, !flags.no_symbols);
     Ok(csearch_web::serve_http(dir, listener, options, |note| CSWEB.warn(note))?)
 }
 

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import http from "node:http";
 import { after, before, test } from "node:test";
 import { Ajv2020 } from "ajv/dist/2020.js";
-import { eventually, serve, site, symbolsReady } from "./support.js";
+import { SLOW, eventually, raw, serve, site, symbolsReady } from "./support.js";
 
 const many = Object.fromEntries(
   Array.from({ length: 30 }, (_, n) => [`many/${n}.c`, `ring_push();\nx\n${n % 2 ? "ring_pushed" : "ring_push"};\n`]),
@@ -18,9 +17,7 @@ const here = site({
   "checkout/.git/HEAD": "ref: refs/heads/main\n",
   "checkout/.git/config": '[remote "origin"]\n\turl = git@github.com:example/checkout.git\n',
   "checkout/main.go": "package main // TODO\n",
-  slow: `0 ${Array.from({ length: 4000 }, (_, n) => ((n * n * 2654435761) % 2 ** 31).toString(2)).join("")}\n`.repeat(
-    20,
-  ),
+  slow: SLOW.text,
 });
 let server, description;
 
@@ -49,10 +46,6 @@ const rows = ({ files }) =>
   files.flatMap(({ name, lines }) => lines.filter((line) => !line.context).map((line) => `${name}:${line.number}`));
 const names = async (q, more) =>
   [...new Set((await ask("search", { q, ...more })).files.map((file) => file.name))].sort();
-
-/** A request whose path and headers are sent exactly as given. */
-const raw = (origin, path, headers) =>
-  new Promise((resolve) => http.get(origin, { path, headers }, (response) => resolve(response.resume())));
 
 test("pages of any size reach every match once, in one order", async () => {
   const all = rows(await ask("search", { q: "ring_push", limit: 1000 }));
@@ -160,39 +153,15 @@ test("only what the rules include is served", async () => {
   assert.equal((await raw(server.origin, "/assets/../../outside/file")).statusCode, 404);
 });
 
-test("Host and the calling site are checked, and the policy is strict", async () => {
-  assert.equal((await raw(server.origin, "/api/v1/status", { host: "rebound.example" })).statusCode, 403);
-  assert.equal((await raw(server.origin, "/api/v1/status", { "sec-fetch-site": "cross-site" })).statusCode, 403);
-  const page = await raw(server.origin, "/", { host: "localhost:1" });
-  assert.equal(page.statusCode, 200);
-  assert.match(page.headers["content-security-policy"], /^default-src 'none'; script-src 'self';/);
-});
-
 test("a search stops when its client leaves", async () => {
   const metric = async (name) =>
     Number(new RegExp(`^csweb_${name} (\\d+)`, "m").exec(await (await fetch(`${server.origin}/metrics`)).text())[1]);
   const leave = new AbortController();
-  const answer = fetch(`${server.origin}/api/v1/search?q=${encodeURIComponent("1[01]{999}\\B$")}`, {
+  const answer = fetch(`${server.origin}/api/v1/search?q=${encodeURIComponent(SLOW.pattern)}`, {
     signal: leave.signal,
   });
   await eventually(async () => (await metric("searches_running")) === 1);
   leave.abort();
   await assert.rejects(answer);
   await eventually(async () => (await metric("searches_cancelled_total")) === 1);
-});
-
-test("a token is required where one is set, and shutdown is clean", async () => {
-  const guarded = await serve(site(), "--token", "open sesame", "--allow-host", "code.example");
-  try {
-    const status = async (path, headers) => (await raw(guarded.origin, path, headers)).statusCode;
-    assert.deepEqual(
-      [await status("/"), await status("/metrics"), await status("/?token=wrong"), await status("/healthz")],
-      [401, 401, 401, 200],
-    );
-    assert.equal(await status("/api/v1/status", { authorization: "Bearer open sesame", host: "code.example" }), 200);
-    const [cookie] = (await raw(guarded.origin, `/${new URL(guarded.url).search}`)).headers["set-cookie"];
-    assert.equal(await status("/", { cookie: cookie.split(";")[0] }), 200);
-  } finally {
-    assert.deepEqual(await guarded.stop(), [0, null]);
-  }
 });

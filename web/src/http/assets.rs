@@ -1,10 +1,11 @@
 //! The pages, which are compiled into the program.
 
-use axum::http::{HeaderMap, StatusCode, Uri};
+use axum::extract::Request;
+use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 
 use super::api::failure;
-use super::guard;
+use super::hosts;
 
 macro_rules! assets {
     ($($name:literal),* $(,)?) => {
@@ -61,21 +62,13 @@ pub(super) async fn asset(uri: Uri) -> Response {
     ([("content-type", kind)], *content).into_response()
 }
 
-/// The guard has checked the host's name; the port is made a number here.
-pub(super) async fn opensearch(headers: HeaderMap) -> impl IntoResponse {
-    let spell = |host: axum::http::uri::Authority| {
-        format!(
-            "{}{}",
-            host.host(),
-            host.port_u16().map_or(String::new(), |port| format!(":{port}"))
-        )
+/// The guard has checked the host, so it is safe to write into XML.
+pub(super) async fn opensearch(request: Request) -> impl IntoResponse {
+    let scheme = if hosts::is_secure(request.headers()) { "https" } else { "http" };
+    let origin = match hosts::named_in(&request) {
+        Ok(Some(host)) => format!("{scheme}://{host}"),
+        _ => String::new(),
     };
-    let is_secure = headers.get("x-forwarded-proto").is_some_and(|scheme| scheme == "https");
-    let origin = format!(
-        "http{}://{}",
-        if is_secure { "s" } else { "" },
-        guard::host(&headers).map(spell).unwrap_or_default()
-    );
     let description = include_str!("../../assets/opensearch.xml").replace("{origin}", &origin);
     ([("content-type", "application/opensearchdescription+xml")], description)
 }

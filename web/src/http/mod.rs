@@ -4,7 +4,9 @@ mod api;
 mod assets;
 mod explain;
 mod guard;
+mod hosts;
 mod metrics;
+mod token;
 mod upkeep;
 
 use std::io;
@@ -29,17 +31,25 @@ const GRACE: Duration = Duration::from_secs(5);
 pub struct HttpOptions {
     /// The secret that every request must carry, if any.
     pub token: Option<String>,
-    /// Host names to answer to, besides `localhost` and addresses.
+    /// Host names to answer to, besides `localhost` and addresses. `name:port` admits that port only.
     pub hosts: Vec<String>,
     /// Whether to keep the definitions current.
     pub symbols: bool,
+}
+
+impl HttpOptions {
+    /// Refuses a host that no request could name.
+    pub fn validate(&self) -> io::Result<()> {
+        hosts::Hosts::new(&self.hosts, true).map(drop)
+    }
 }
 
 /// What every request can reach.
 struct App {
     service: Service,
     options: HttpOptions,
-    is_loopback: bool,
+    hosts: hosts::Hosts,
+    token: Option<token::Token>,
     gates: guard::Gates,
     metrics: metrics::Metrics,
     upkeep: upkeep::Upkeep,
@@ -53,10 +63,12 @@ pub fn serve_http(
     options: HttpOptions,
     note: impl Fn(&str) + Sync,
 ) -> io::Result<()> {
+    let address = listener.local_addr()?;
     let app = Arc::new(App {
         service: Service::new(index_dir),
+        hosts: hosts::Hosts::new(&options.hosts, address.ip().to_canonical().is_loopback())?,
+        token: options.token.clone().map(|secret| token::Token::new(secret, address.port())),
         options,
-        is_loopback: listener.local_addr()?.ip().is_loopback(),
         gates: guard::Gates::new(),
         metrics: metrics::Metrics::new(),
         upkeep: upkeep::Upkeep::default(),
