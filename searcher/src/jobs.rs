@@ -7,7 +7,7 @@ use csearch_indexer::{BlockSet, Entry, Kind, Segment, path};
 
 use crate::candidates::{Unit, narrow, whole_files};
 use crate::error::Result;
-use crate::filter::Judge;
+use crate::filter::{Judge, Spelled};
 use crate::plan::{Query, plan};
 use crate::target::Target;
 use crate::{File, Report, Request};

@@ -7,6 +7,7 @@ use csearch_indexer::{Changes, Index, Kind, path};
 
 use crate::Request;
 use crate::error::{Error, Result};
+use crate::filter::Spelled;
 
 /// One of the request's paths, or the whole index.
 pub(crate) struct Target<'a> {
@@ -81,13 +82,18 @@ impl<'a> Target<'a> {
     pub fn names(&self, file: &[u8]) -> bool {
         self.spelling.is_some() && self.scope == file
     }
+}
 
-    pub fn is_named(&self) -> bool {
-        self.spelling.is_some()
+impl Spelled for Target<'_> {
+    fn root_of(&self, file: &[u8]) -> &[u8] {
+        self.index.root_of(file).map_or(&[], |root| &root.path)
     }
 
-    /// `file` as the request would spell it.
-    pub fn shown<'p>(&self, file: &'p [u8]) -> Cow<'p, [u8]> {
+    fn named(&self) -> Option<&[u8]> {
+        self.spelling.as_ref().map(|_| &self.scope[..])
+    }
+
+    fn shown<'p>(&self, file: &'p [u8]) -> Cow<'p, [u8]> {
         match self.spelling.as_ref().zip(path::relative(file, &self.scope)) {
             Some((spelling, below)) => Cow::Owned(path::join(spelling, below)),
             None => Cow::Borrowed(file),

@@ -18,6 +18,7 @@ use select::{Lines, Selection};
 
 use crate::definitions::{self, Definitions};
 use crate::error::{Error, Result};
+use crate::filter::Spelled;
 use crate::finder::Finder;
 use crate::jobs::{Job, Jobs, Part};
 use crate::turns::Outlet;
