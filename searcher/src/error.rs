@@ -21,6 +21,12 @@ pub enum Error {
     Special(PathBuf),
     #[error("the search was cancelled")]
     Cancelled,
+    #[error(
+        "the search needs more than its {} MB of memory; use fewer or simpler patterns, \
+         or leave out files with very long lines",
+        limit >> 20
+    )]
+    Memory { limit: usize },
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

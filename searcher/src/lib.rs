@@ -29,28 +29,32 @@
 
 mod cancel;
 mod candidates;
-mod definitions;
+mod deliver;
+mod documents;
 mod error;
 mod filter;
 mod finder;
-mod jobs;
+mod gather;
+mod job;
 mod language;
+mod memory;
+mod order;
 mod pattern;
 mod plan;
-mod rank;
 mod request;
-mod scan;
+mod runs;
 mod search;
 mod sink;
 mod target;
-mod turns;
+mod verify;
 
 pub use cancel::Cancel;
 pub use candidates::{Plan, PlanStep};
+pub use documents::{Document, Documents};
 pub use error::Error;
 pub use filter::FileFilter;
 pub use language::{file_types, language_named, language_of};
 pub use pattern::{Dialect, Pattern};
 pub use request::{Order, Position, Report, Request, Subject};
-pub use search::{Stats, search};
+pub use search::{Stats, search, search_documents, search_text};
 pub use sink::{File, Found, Line, Sink, Span};

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use csearch_engine::Options;
-use csearch_indexer::RootOptions;
+use csearch_indexer::{Changes, RootOptions};
 use csearch_symbols::Symbols;
 
+use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::{Cancel, FileFilter, Pattern};
+use crate::filter::FileFilter;
+use crate::pattern::Pattern;
 
 /// One search. Start with [`Request::new`] and set what differs.
 #[non_exhaustive]
@@ -38,6 +40,9 @@ pub struct Request {
     pub read_streams: bool,
     /// Trusts the index about which files there are and which may match.
     pub cached: bool,
+    /// How the disk differs from the index, if the caller has just found that out. A search of the
+    /// whole index then goes by these, and leaves their problems for the caller to report.
+    pub changes: Option<Arc<Changes>>,
     /// Reads every file whole, without the trigram query.
     pub brute: bool,
 
@@ -45,6 +50,8 @@ pub struct Request {
     pub report: Report,
     /// In which order.
     pub order: Order,
+    /// Keeps each file's lines together. Otherwise ranking reports its definitions on their own.
+    pub whole_files: bool,
     /// Lines of context before each selected line.
     pub before: u64,
     /// Lines of context after it.
@@ -53,6 +60,8 @@ pub struct Request {
     pub max_count: Option<u64>,
     /// Whether to find where in each line the matches are.
     pub spans: bool,
+    /// The most matches to find in one line, for a caller that shows only so much of it.
+    pub most_spans: Option<usize>,
     /// A template to expand for each span.
     pub replace: Option<String>,
 
@@ -62,6 +71,9 @@ pub struct Request {
     pub explain: bool,
     /// The most threads to use. `None` means one for each core.
     pub threads: Option<usize>,
+    /// The most bytes for matchers, text and results, over all threads. A search that needs more
+    /// ends with [`Error::Memory`](crate::Error::Memory).
+    pub memory: Option<usize>,
     /// Ends the search early.
     pub cancel: Cancel,
 }
@@ -135,17 +147,21 @@ impl Request {
             unindexed: RootOptions::default(),
             read_streams: false,
             cached: false,
+            changes: None,
             brute: false,
             report: Report::Lines,
             order: Order::Path,
+            whole_files: false,
             before: 0,
             after: 0,
             max_count: None,
             spans: false,
+            most_spans: None,
             replace: None,
             symbols: None,
             explain: false,
             threads: None,
+            memory: None,
             cancel: Cancel::default(),
         }
     }

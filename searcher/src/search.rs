@@ -1,17 +1,23 @@
-//! The phases of a search, in order.
+//! The stages of a search, in a line: candidates, order, verify, deliver.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use csearch_indexer::Index;
+use csearch_indexer::{Index, Kind};
 
 use crate::candidates::{Plan, explain};
-use crate::definitions::Definitions;
+use crate::documents::Documents;
 use crate::error::{Error, Result};
-use crate::jobs::{Jobs, Queries};
+use crate::gather::{self, Queries};
+use crate::job::Jobs;
+use crate::memory::Budget;
+use crate::order::definitions::Definitions;
+use crate::order::stored::Stored;
 use crate::plan::Query;
-use crate::scan::{Context, Mode};
+use crate::request::{Order, Request};
+use crate::sink::Sink;
 use crate::target::Target;
-use crate::{Order, Request, Sink, rank, turns};
+use crate::{order, verify};
 
 /// How a search ran.
 #[derive(Clone, Debug, Default)]
@@ -47,10 +53,75 @@ pub struct Stats {
 
 /// Runs `request` and tells `sink` what it finds. Paths that `index` lacks are scanned directly.
 pub fn search(index: Option<&Index>, request: &Request, sink: &mut dyn Sink) -> Result<Stats> {
+    search_files(index, request, Stored::find, sink)
+}
+
+/// As [`search`], for a request that has no [`symbols`](Request::symbols). A program that calls
+/// only this links neither the parsers nor the definitions index.
+pub fn search_text(index: Option<&Index>, request: &Request, sink: &mut dyn Sink) -> Result<Stats> {
+    let find_none: FindDefinitions = |request, _| match request.finds_text() {
+        true => Ok(None),
+        false => Err(csearch_symbols::Error::Absent.into()),
+    };
+    search_files(index, request, find_none, sink)
+}
+
+/// As [`search`], in `documents` rather than in the request's paths. Those that a search for
+/// definitions is about are parsed, so it needs no [`symbols`](Request::symbols).
+pub fn search_documents(
+    documents: &dyn Documents,
+    request: &Request,
+    sink: &mut dyn Sink,
+) -> Result<Stats> {
+    let jobs = gather::from_documents(documents, request);
+    let mut stats = Stats { candidate_files: jobs.list.len() as u64, ..Stats::default() };
+    let definitions = if request.finds_text() { None } else { Some(Stored::none()) };
+    order_and_verify(jobs, request, definitions.as_deref(), sink, &mut stats)?;
+    Ok(stats)
+}
+
+type FindDefinitions = fn(&Request, Option<&Index>) -> Result<Option<Box<dyn Definitions>>>;
+
+fn search_files(
+    index: Option<&Index>,
+    request: &Request,
+    find_definitions: FindDefinitions,
+    sink: &mut dyn Sink,
+) -> Result<Stats> {
     let mut stats = Stats::default();
     let mut start = Instant::now();
     let mut lap = || std::mem::replace(&mut start, Instant::now()).elapsed();
 
+    let targets = open_targets(index, request, sink, &mut stats)?;
+    stats.freshness_time = lap();
+
+    let queries = Queries::new(request);
+    stats.plan_time = lap();
+
+    let mut jobs = Jobs::default();
+    for target in &targets {
+        gather::from_target(target, &queries, request, &mut jobs)?;
+    }
+    stats.candidate_blocks = jobs.candidate_blocks;
+    stats.candidate_files = jobs.list.len() as u64;
+    stats.candidates_time = lap();
+
+    let definitions = find_definitions(request, index)?;
+    stats.rank_time = lap();
+    order_and_verify(jobs, request, definitions.as_deref(), sink, &mut stats)?;
+
+    if request.explain {
+        stats.plan = Some(explain(&Query::and([queries.by_block, queries.by_file]), index)?);
+    }
+    Ok(stats)
+}
+
+fn open_targets<'a>(
+    index: Option<&'a Index>,
+    request: &Request,
+    sink: &mut dyn Sink,
+    stats: &mut Stats,
+) -> Result<Vec<Target<'a>>> {
     let mut targets = Vec::new();
     if let Some(index) = index.filter(|_| request.paths.is_empty()) {
         targets.push(Target::whole(index, request)?);
@@ -65,39 +136,52 @@ pub fn search(index: Option<&Index>, request: &Request, sink: &mut dyn Sink) -> 
         }
     }
     for Target { index, changes, .. } in &mut targets {
-        changes.problems.drain(..).for_each(|problem| sink.problem(problem.into()));
-        stats.missing_roots.append(&mut changes.missing_roots);
+        if let Some(own) = Arc::get_mut(changes) {
+            for problem in own.problems.drain(..) {
+                sink.problem(problem.into());
+            }
+        }
+        stats.missing_roots.extend_from_slice(&changes.missing_roots);
         stats.watched |= changes.watched;
-        let changed = changes.fresh.iter().filter(|new| new.kind == csearch_indexer::Kind::Text);
-        stats.changed_files += if index.segments().is_empty() { 0 } else { changed.count() as u64 };
+        if !index.segments().is_empty() {
+            let changed = changes.fresh.iter().filter(|new| new.kind == Kind::Text);
+            stats.changed_files += changed.count() as u64;
+        }
     }
-    stats.freshness_time = lap();
+    Ok(targets)
+}
 
-    let queries = Queries::new(request);
-    stats.plan_time = lap();
-
-    let mut jobs = Jobs::default();
-    for target in &targets {
-        jobs.add(target, &queries, request)?;
+fn order_and_verify(
+    mut jobs: Jobs<'_>,
+    request: &Request,
+    definitions: Option<&dyn Definitions>,
+    sink: &mut dyn Sink,
+    stats: &mut Stats,
+) -> Result<()> {
+    let (start, budget) = (Instant::now(), Budget::new(request.memory));
+    let mut first = match definitions {
+        Some(definitions) => order::take_definitions(&mut jobs.list, request, definitions)?,
+        None => Vec::new(),
+    };
+    if let Order::Ranked { quick, .. } = request.order {
+        first.sort_by_key(|job| job.rank);
+        order::by_paths(&mut jobs.list, request);
+        let count = order::worth_reading(&jobs.list, quick);
+        let has_whole_word = verify::whole_words(&jobs, count, request, &budget)?;
+        order::by_whole_words(&mut jobs.list, &has_whole_word);
     }
-    (stats.candidate_blocks, stats.candidate_files) =
-        (jobs.candidate_blocks, jobs.list.len() as u64);
-    stats.candidates_time = lap();
-
-    let definitions = Definitions::find(request, index)?;
-    if definitions.is_some() || request.order != Order::Path {
-        rank::arrange(&mut jobs, request, definitions.as_ref())?;
+    jobs.list.splice(..0, first);
+    if let Order::Ranked { after: Some(after), .. } = &request.order {
+        order::resume(&mut jobs.list, after);
     }
-    stats.rank_time = lap();
+    stats.rank_time += start.elapsed();
 
-    let context =
-        Context { request, jobs: &jobs, definitions: definitions.as_ref(), mode: Mode::Search };
-    stats.bytes_read = turns::run(&jobs.list, &context, sink)?;
-    stats.verify_time = lap();
-
+    let start = Instant::now();
+    let effort = verify::all(&jobs, request, definitions, &budget, sink)?;
+    stats.verify_time = start.elapsed();
+    stats.bytes_read = effort.bytes_read;
     if request.explain {
-        stats.plan = Some(explain(&Query::and([queries.by_block, queries.by_file]), index)?);
         stats.matcher = Some(request.pattern.strategy());
     }
-    Ok(stats)
+    Ok(())
 }

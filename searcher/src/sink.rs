@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use csearch_symbols::Definition;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Receives results in order, from one thread at a time. Breaking ends the search; blocking
 /// pauses it.
@@ -43,6 +43,8 @@ pub struct File<'a> {
     pub root: &'a [u8],
     /// Lower comes first. A file's definitions may have a rank of their own.
     pub rank: u32,
+    /// Its place in the list, in a search of [`Documents`](crate::Documents).
+    pub document: Option<usize>,
 }
 
 /// A line of text. In a multi-line search, a run of selected lines is one of these.

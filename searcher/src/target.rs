@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
 use csearch_indexer::{Changes, Index, Kind, path};
 
-use crate::Request;
 use crate::error::{Error, Result};
 use crate::filter::Spelled;
+use crate::request::Request;
 
 /// One of the request's paths, or the whole index.
 pub(crate) struct Target<'a> {
@@ -16,14 +17,19 @@ pub(crate) struct Target<'a> {
     pub scope: Vec<u8>,
     /// How the request spelled it.
     spelling: Option<Vec<u8>>,
-    pub changes: Changes,
+    pub changes: Arc<Changes>,
     /// Standard input, a FIFO or a device.
     pub is_stream: bool,
 }
 
 impl<'a> Target<'a> {
     pub fn whole(index: &'a Index, request: &Request) -> Result<Target<'a>> {
-        let changes = if request.cached { Changes::default() } else { index.changes(b"")? };
+        let scope = request.files.places().map_or(&[][..], shared_directory);
+        let changes = match &request.changes {
+            Some(known) => known.clone(),
+            None if request.cached => Arc::default(),
+            None => Arc::new(index.changes(scope)?),
+        };
         Ok(Target {
             index: Cow::Borrowed(index),
             scope: Vec::new(),
@@ -37,7 +43,7 @@ impl<'a> Target<'a> {
         let spelling = Some(path::from_os(given).into_owned());
         let stream = |scope: Vec<u8>, spelling| {
             let index = Cow::Owned(Index::unwritten(scope.clone(), request.unindexed.clone()));
-            Target { index, scope, spelling, changes: Changes::default(), is_stream: true }
+            Target { index, scope, spelling, changes: Arc::default(), is_stream: true }
         };
         if given == Path::new("-") {
             return Ok(stream(Vec::new(), Some(b"<stdin>".to_vec())));
@@ -65,7 +71,7 @@ impl<'a> Target<'a> {
                     index: Cow::Borrowed(index),
                     scope,
                     spelling,
-                    changes,
+                    changes: Arc::new(changes),
                     is_stream: false,
                 });
             }
@@ -74,14 +80,16 @@ impl<'a> Target<'a> {
             .and_then(|index| index.root_of(&scope))
             .map_or(&request.unindexed, |root| &root.options);
         let index = Index::unwritten(scope.clone(), options.clone());
-        let changes = index.changes(&scope)?;
+        let changes = Arc::new(index.changes(&scope)?);
         Ok(Target { index: Cow::Owned(index), scope, spelling, changes, is_stream: false })
     }
+}
 
-    /// Whether `file` is the very path that was named, which exempts it from every filter.
-    pub fn names(&self, file: &[u8]) -> bool {
-        self.spelling.is_some() && self.scope == file
-    }
+/// The innermost path that holds all of `places`, which are in path order.
+fn shared_directory(places: &[Vec<u8>]) -> &[u8] {
+    let (Some(first), Some(last)) = (places.first(), places.last()) else { return &[] };
+    let mut upwards = std::iter::once(&first[..]).chain(path::ancestors(first));
+    upwards.find(|dir| path::is_within(last, dir)).unwrap_or_default()
 }
 
 impl Spelled for Target<'_> {

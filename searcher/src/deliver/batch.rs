@@ -4,8 +4,10 @@ use std::ops::{ControlFlow, Range};
 
 use csearch_symbols::Definition;
 
-use crate::jobs::Job;
-use crate::{Error, Found, Line, Sink, Span};
+use super::turns::Parcel;
+use crate::error::Error;
+use crate::job::Job;
+use crate::sink::{Found, Line, Sink, Span};
 
 #[derive(Default)]
 pub(crate) struct Batch {
@@ -82,18 +84,6 @@ impl Batch {
         self.events.push(Event::Flush);
     }
 
-    pub fn has_results(&self) -> bool {
-        self.events.iter().any(|event| !matches!(event, Event::Job(_)))
-    }
-
-    /// The memory that it holds.
-    pub fn bytes(&self) -> usize {
-        self.text.len()
-            + self.replaced_bytes
-            + size_of_val(&self.events[..])
-            + size_of_val(&self.spans[..])
-    }
-
     /// Tells `sink` all that is here. The batch is left empty, and still about the same job.
     pub fn deliver(&mut self, jobs: &[Job<'_>], sink: &mut dyn Sink) -> ControlFlow<()> {
         let mut current = None;
@@ -121,5 +111,18 @@ impl Batch {
         (self.spans_taken, self.replaced_bytes) = (0, 0);
         self.events.extend(current.map(|(number, _)| Event::Job(number)));
         ControlFlow::Continue(())
+    }
+}
+
+impl Parcel for Batch {
+    fn is_empty(&self) -> bool {
+        self.events.iter().all(|event| matches!(event, Event::Job(_)))
+    }
+
+    fn bytes(&self) -> usize {
+        self.text.len()
+            + self.replaced_bytes
+            + size_of_val(&self.events[..])
+            + size_of_val(&self.spans[..])
     }
 }

@@ -1,0 +1,211 @@
+//! The first stage: the files to verify, in path order. They are the index's candidates, and
+//! whatever has changed since.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use csearch_indexer::{BlockSet, Entry, Kind, Segment, path};
+
+use crate::candidates::{Unit, narrow, whole_files};
+use crate::documents::Documents;
+use crate::error::Result;
+use crate::filter::{FileFilter, Judge};
+use crate::job::{Job, Jobs, Origin};
+use crate::plan::{Query, plan};
+use crate::request::{Report, Request};
+use crate::target::Target;
+
+/// A scope of up to this many entries is turned into a set of blocks, so that the rest is skipped.
+const SMALL_SCOPE: usize = 2048;
+
+/// What the index is asked.
+pub(crate) struct Queries {
+    pub by_block: Query,
+    pub by_file: Query,
+}
+
+impl Queries {
+    pub fn new(request: &Request) -> Queries {
+        let (mut by_block, mut by_file) = (Vec::new(), Vec::new());
+        if !request.brute {
+            by_file.extend(request.has.iter().map(|pattern| plan(pattern, true)));
+        }
+        if !request.brute && request.report != Report::Files {
+            let unit = if request.pattern.spans_lines { &mut by_file } else { &mut by_block };
+            if !request.invert {
+                unit.push(plan(&request.pattern, request.finds_text()));
+            }
+            unit.extend(request.and.iter().map(|pattern| plan(pattern, true)));
+        }
+        Queries { by_block: Query::and(by_block), by_file: Query::and(by_file) }
+    }
+}
+
+/// What the lists of one segment leave of a scope. It does not depend on what has changed on disk.
+pub(crate) struct Shortlist {
+    /// The entries in scope, ascending.
+    entries: Vec<Range<u32>>,
+    /// `None` if the lists rule out nothing.
+    blocks: Option<BlockSet>,
+}
+
+impl Shortlist {
+    pub fn new(
+        segment: &Segment,
+        scope: &[u8],
+        filter: &FileFilter,
+        queries: &Queries,
+    ) -> Result<Shortlist> {
+        let bounds = overlap(&segment.subtree(scope)?, &segment.with_prefix(filter.prefix())?);
+        let mut entries = Vec::new();
+        match filter.places() {
+            None => entries.push(bounds),
+            Some(places) => {
+                for place in places {
+                    entries.push(overlap(&bounds, &segment.subtree(place)?));
+                }
+            }
+        }
+        entries.retain(|range| !range.is_empty());
+        if entries.is_empty() || (queries.by_block == Query::ALL && queries.by_file == Query::ALL) {
+            return Ok(Shortlist { entries, blocks: None });
+        }
+        let blocks = Some(pick(segment, &entries, queries)?);
+        Ok(Shortlist { entries, blocks })
+    }
+
+    fn holds(&self, entry: u32) -> bool {
+        let next = self.entries.partition_point(|range| range.end <= entry);
+        self.entries.get(next).is_some_and(|range| range.contains(&entry))
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = u32> {
+        self.entries.iter().cloned().flatten()
+    }
+
+    /// The entries to verify, ascending, each with its candidates as a range of `blocks`, to which
+    /// they are added. With `every_file`, those that have no candidate come too.
+    pub fn files(
+        &self,
+        segment: &Segment,
+        every_file: bool,
+        blocks: &mut Vec<u32>,
+    ) -> Result<Vec<(u32, Option<Range<u32>>)>> {
+        let Some(picks) = &self.blocks else {
+            return Ok(self.numbers().map(|number| (number, None)).collect());
+        };
+        let mut files: Vec<(u32, Option<Range<u32>>)> = Vec::new();
+        for number in segment.numbers(picks) {
+            let (entry, at) = (segment.block(number)?.entry, blocks.len() as u32);
+            match files.last_mut() {
+                Some((last, Some(picks))) if *last == entry => picks.end += 1,
+                _ if self.holds(entry) => files.push((entry, Some(at..at + 1))),
+                _ => continue,
+            }
+            blocks.push(number);
+        }
+        if every_file {
+            files.extend(self.numbers().map(|number| (number, Some(0..0))));
+        }
+        // The sort is stable, so what comes first for an entry is what is kept.
+        files.sort_by_key(|(number, _)| *number);
+        files.dedup_by_key(|(number, _)| *number);
+        Ok(files)
+    }
+}
+
+fn overlap(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
+fn pick(segment: &Segment, entries: &[Range<u32>], queries: &Queries) -> Result<BlockSet> {
+    let mut set = if entries.iter().map(Range::len).sum::<usize>() <= SMALL_SCOPE {
+        let blocks = entries.iter().cloned().flatten().map(|at| Ok(segment.entry(at)?.blocks));
+        segment.set_of(blocks.collect::<Result<Vec<_>>>()?)
+    } else {
+        segment.set_of(std::iter::once(0..segment.block_count()))
+    };
+    if queries.by_file != Query::ALL {
+        if queries.by_block != Query::ALL {
+            set = whole_files(segment, &narrow(segment, &queries.by_block, Unit::Block, set)?)?;
+        }
+        set = narrow(segment, &queries.by_file, Unit::File, set)?;
+    }
+    narrow(segment, &queries.by_block, Unit::Block, set)
+}
+
+/// Adds the jobs of one target.
+pub(crate) fn from_target<'a>(
+    target: &'a Target<'a>,
+    queries: &Queries,
+    request: &Request,
+    jobs: &mut Jobs<'a>,
+) -> Result<()> {
+    if target.is_stream {
+        jobs.list.push(Job::new(Origin::Stream(target), &target.scope));
+        return Ok(());
+    }
+    let (start, mut judge) = (jobs.list.len(), request.files.judge());
+    let every_file = request.report == Report::FilesWithoutMatch;
+    let mut unlisted = Vec::new();
+    for (position, segment) in target.index.segments().iter().enumerate() {
+        let shortlist = Shortlist::new(segment, &target.scope, &request.files, queries)?;
+        let files = shortlist.files(segment, every_file, &mut jobs.blocks)?;
+        let (unindexed, holds) =
+            (segment.unindexed()?, |number| !target.changes.is_stale(position, number));
+        jobs.list.reserve(files.len());
+        for (number, picks) in files {
+            if segment.is_live(number) && holds(number) && unindexed.binary_search(&number).is_err()
+            {
+                add_known(target, (segment, number), picks, &mut judge, jobs)?;
+            }
+        }
+        for number in unindexed.into_iter().filter(|&at| shortlist.holds(at) && holds(at)) {
+            if let Cow::Borrowed(path) = segment.entry(number)?.path
+                && judge.accepts(target, path)
+            {
+                unlisted.push(Job::new(Origin::Disk(target), path));
+            }
+        }
+    }
+    for new in &target.changes.fresh {
+        if new.kind == Kind::Text && judge.accepts(target, &new.path) {
+            unlisted.push(Job::new(Origin::Disk(target), &new.path));
+        }
+    }
+    if target.index.segments().len() > 1 || !unlisted.is_empty() {
+        jobs.list.append(&mut unlisted);
+        jobs.list[start..].sort_by(|a, b| path::compare(a.path, b.path));
+    }
+    Ok(())
+}
+
+fn add_known<'a>(
+    target: &'a Target<'a>,
+    (segment, number): (&'a Segment, u32),
+    picks: Option<Range<u32>>,
+    judge: &mut Judge<'_>,
+    jobs: &mut Jobs<'a>,
+) -> Result<()> {
+    if let Entry { path: Cow::Borrowed(path), kind: Kind::Text, blocks, .. } =
+        segment.entry(number)?
+        && judge.accepts(target, path)
+    {
+        let weight = picks.as_ref().unwrap_or(&blocks).len() as u32;
+        jobs.candidate_blocks += u64::from(weight);
+        let known = Some((segment, number));
+        jobs.list.push(Job { known, picks, weight, ..Job::new(Origin::Disk(target), path) });
+    }
+    Ok(())
+}
+
+/// The jobs for the documents that the request's filter accepts.
+pub(crate) fn from_documents<'a>(documents: &'a dyn Documents, request: &Request) -> Jobs<'a> {
+    let (mut jobs, mut judge) = (Jobs::default(), request.files.judge());
+    for (number, document) in (0..).zip(documents.list()) {
+        if judge.accepts(document, &document.path) {
+            jobs.list.push(Job::new(Origin::Supplied(documents, number), &document.path));
+        }
+    }
+    jobs
+}

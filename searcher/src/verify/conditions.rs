@@ -1,0 +1,131 @@
+//! The patterns of a request, ready to match: the main one, and the conditions on lines and files.
+
+use std::ops::Range;
+
+use csearch_engine::syntax::Node;
+use csearch_engine::{BudgetSpent, without_line_end};
+
+use super::content::Content;
+use super::halt::{Halt, Step};
+use super::read::{Chunk, Consumer, Extent, Reader};
+use crate::finder::{Finder, Spent};
+use crate::pattern::Pattern;
+use crate::request::Request;
+
+/// One thread's matchers.
+pub(super) struct Matchers<'a> {
+    pub main: Condition<'a>,
+    in_line: Vec<Condition<'a>>,
+    in_file: Vec<Condition<'a>>,
+}
+
+pub(super) struct Condition<'a> {
+    pub finder: Finder,
+    pattern: &'a Pattern,
+    /// Whether there must be a match, or must not.
+    is_wanted: bool,
+}
+
+impl<'a> Matchers<'a> {
+    pub fn new(request: &'a Request) -> Matchers<'a> {
+        let condition = |pattern: &'a Pattern, is_wanted| Condition {
+            finder: Finder::new(pattern, &request.cancel),
+            pattern,
+            is_wanted,
+        };
+        let both = |wanted: &'a [Pattern], unwanted: &'a [Pattern]| {
+            let wanted = wanted.iter().map(|pattern| condition(pattern, true));
+            wanted.chain(unwanted.iter().map(|pattern| condition(pattern, false))).collect()
+        };
+        Matchers {
+            main: condition(&request.pattern, true),
+            in_line: both(&request.and, &request.not),
+            in_file: both(&request.has, &request.lacks),
+        }
+    }
+
+    pub fn has_line_conditions(&self) -> bool {
+        !self.in_line.is_empty()
+    }
+
+    pub fn has_file_conditions(&self) -> bool {
+        !self.in_file.is_empty()
+    }
+
+    /// Whether this line of `chunk` meets `--and` and `--not`.
+    pub fn admit_line(&mut self, chunk: Chunk<'_>, line: &Range<usize>) -> Result<bool, Halt> {
+        self.admit(without_line_end(&chunk.text[line.clone()]))
+            .map_err(|BudgetSpent| chunk.spent(Spent(line.start)))
+    }
+
+    /// Whether a file meets `--has` and `--lacks`.
+    pub fn admit_file(
+        &mut self,
+        content: &dyn Content,
+        reader: &mut Reader<'_>,
+    ) -> Result<bool, Halt> {
+        for condition in &mut self.in_file {
+            let extent = if condition.pattern.spans_lines { Extent::AtOnce } else { Extent::Lines };
+            let has_match = match reader.read(content, &extent, condition) {
+                Ok(()) => false,
+                Err(Halt::FileDone) => true,
+                Err(halt) => return Err(halt),
+            };
+            if has_match != condition.is_wanted {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether this reading of a line is the one that the search is after.
+    pub fn prefer(&mut self, line: &[u8]) -> bool {
+        self.main.prefers(line) && self.admit(line) == Ok(true)
+    }
+
+    fn admit(&mut self, line: &[u8]) -> Result<bool, BudgetSpent> {
+        for condition in &mut self.in_line {
+            if condition.finder.find(line)?.is_some() != condition.is_wanted {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// It reads a file up to the first match.
+impl Consumer for Condition<'_> {
+    fn take(&mut self, chunk: Chunk<'_>) -> Step {
+        let mut hits = Vec::new();
+        self.finder.hits(chunk.text, 1, &mut hits).map_err(|at| chunk.spent(at))?;
+        if hits.is_empty() { Ok(()) } else { Err(Halt::FileDone) }
+    }
+
+    /// A pattern that spans lines cannot be tried on one, so there a shared character must do.
+    fn prefers(&mut self, line: &[u8]) -> bool {
+        let shares_character = || {
+            let line = String::from_utf8_lossy(line);
+            self.pattern.trees().into_iter().any(|tree| names_character_of(tree, &line))
+        };
+        self.is_wanted
+            && (matches!(self.finder.find(line), Ok(Some(_)))
+                || (self.pattern.spans_lines && shares_character()))
+    }
+}
+
+/// Whether `node` spells out one of the characters of `text` that are not ASCII.
+fn names_character_of(node: &Node, text: &str) -> bool {
+    match node {
+        Node::Char(c) => !c.is_ascii() && text.contains(*c),
+        Node::Class(class) if class.size() <= 4 => {
+            text.chars().any(|c| !c.is_ascii() && class.ranges().any(|range| range.contains(&c)))
+        }
+        Node::Repeat { sub, .. } | Node::Group { sub, .. } | Node::Around { sub, .. } => {
+            names_character_of(sub, text)
+        }
+        Node::Concat(subs) | Node::Alternate(subs) => {
+            subs.iter().any(|sub| names_character_of(sub, text))
+        }
+        _ => false,
+    }
+}
