@@ -7,7 +7,7 @@ use csearch_searcher::{File, Found, Line, Stats};
 use serde_json::{Value, json};
 
 use super::Tally;
-use super::out::{Out, Paint};
+use super::out::{Out, is_obeyed};
 
 #[derive(Default)]
 pub(super) struct Messages {
@@ -90,6 +90,14 @@ fn data(bytes: &[u8]) -> Value {
 }
 
 fn send(out: &mut Out, kind: &str, data: Value) {
-    out.text(format!(r#"{{"type":"{kind}","data":{data}}}"#).as_bytes(), Paint::None);
+    let message = format!(r#"{{"type":"{kind}","data":{data}}}"#);
+    if out.style.is_terminal {
+        for c in message.chars() {
+            let shown = if is_obeyed(c) { format!("\\u{:04x}", c as u32) } else { c.to_string() };
+            out.raw(shown.as_bytes());
+        }
+    } else {
+        out.raw(message.as_bytes());
+    }
     out.raw(b"\n");
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use csearch_engine::without_line_end;
 use csearch_searcher::{File, Found, Line};
 
-use super::out::{Out, Paint};
+use super::out::{Out, Paint, Place};
 
 /// On a terminal, a line longer than this is cut to this, from a little before its first match.
 const LONGEST_SHOWN: usize = 400;
@@ -53,7 +53,7 @@ impl Lines {
         if self.next.is_none() && layout.heading {
             out.raw(if self.has_printed { b"\n" } else { b"" });
             if out.style.names_lines {
-                out.path(file, line.number);
+                out.path(file, Place { line: line.number, column: 1 });
                 out.raw(if out.style.null { b"\0" } else { b"\n" });
             }
         } else if layout.separates && self.has_printed && self.next != Some(line.number) {
@@ -78,7 +78,7 @@ impl Lines {
     pub fn end(&mut self, out: &mut Out, file: &File<'_>, found: &Found) {
         self.next = None;
         if found.is_binary {
-            out.path(file, 1);
+            out.path(file, Place::TOP);
             out.raw(b": binary file matches\n");
         }
     }
@@ -189,16 +189,17 @@ impl Rows<'_> {
 
     fn prefix(&mut self, number: u64, column: Option<usize>) {
         let (out, separator) = (&mut *self.out, if self.is_selected { b":" } else { b"-" });
+        let place = Place { line: number, column: column.unwrap_or(0) as u64 + 1 };
         if out.style.names_lines && !self.layout.heading {
-            out.path(self.file, number);
+            out.path(self.file, place);
             out.raw(if out.style.null { b"\0" } else { separator });
         }
         if self.layout.line_number {
-            out.linked(self.file, number, |out| out.number(number, Paint::Number));
+            out.linked(self.file, place, |out| out.number(number, Paint::Number));
             out.raw(separator);
         }
-        if let Some(column) = column.filter(|_| self.layout.column) {
-            out.number(column as u64 + 1, Paint::None);
+        if self.layout.column && column.is_some() {
+            out.number(place.column, Paint::None);
             out.raw(separator);
         }
     }

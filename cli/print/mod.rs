@@ -2,17 +2,23 @@
 
 mod json;
 mod lines;
+mod links;
 mod out;
 mod patch;
+mod patch_names;
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use csearch_searcher::{Error, File, Found, Line, Request, Sink, Stats};
+use csearch_searcher::{Error, File, Found, Line, Order, Request, Sink, Stats};
 pub(crate) use lines::Layout;
-use out::{Out, Paint};
+pub(crate) use links::Links;
+use out::{Out, Paint, Place};
 pub(crate) use out::{Style, harmless};
+pub(crate) use patch::{PATCH_CONTEXT, Patch};
+pub(crate) use patch_names::Names;
 
 use crate::program::Program;
 
@@ -22,7 +28,7 @@ pub(crate) enum Format {
     Paths,
     Quiet,
     Json { is_numbered: bool },
-    Patch,
+    Patch(Patch),
 }
 
 /// The figures of `--stats`, and of the JSON summary.
@@ -39,11 +45,12 @@ pub(crate) struct Printer {
     out: Out,
     lines: lines::Lines,
     json: json::Messages,
-    patch: patch::Patch,
     counts_matches: bool,
     prints_stats: bool,
     start: Instant,
     tally: Tally,
+    /// The files so far, if ranking may report one in several parts and they are counted.
+    counted: Option<HashSet<Vec<u8>>>,
     found_any: bool,
     failed: bool,
 }
@@ -57,14 +64,15 @@ impl Printer {
         prints_stats: bool,
     ) -> Printer {
         let is_multi_line = request.pattern.is_multi_line() && !request.invert;
+        let counts_files = prints_stats || matches!(format, Format::Json { .. });
         Printer {
             program,
+            counted: (counts_files && request.order != Order::Path).then(HashSet::new),
             counts_matches: matches!(format, Format::Counts { of_matches } if of_matches || is_multi_line),
             format,
             out: Out::new(style),
             lines: lines::Lines::new(is_multi_line),
             json: json::Messages::default(),
-            patch: patch::Patch::default(),
             prints_stats,
             start: Instant::now(),
             tally: Tally::default(),
@@ -102,10 +110,10 @@ impl Printer {
 
 impl Sink for Printer {
     fn line(&mut self, file: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
-        match &self.format {
+        match &mut self.format {
             Format::Lines(layout) => self.lines.line(&mut self.out, layout, file, line),
             Format::Json { is_numbered } => self.json.line(&mut self.out, file, line, *is_numbered),
-            Format::Patch => self.patch.line(line),
+            Format::Patch(patch) => patch.line(line),
             _ => {}
         }
         self.out.flush_if_due()
@@ -115,20 +123,21 @@ impl Sink for Printer {
         self.found_any = true;
         self.tally.matches += found.matches;
         self.tally.lines += found.lines;
-        self.tally.files += u64::from(found.lines > 0);
+        let is_new = self.counted.as_mut().is_none_or(|files| files.insert(file.shown.to_vec()));
+        self.tally.files += u64::from(is_new && found.lines > 0);
         let out = &mut self.out;
-        match &self.format {
+        match &mut self.format {
             Format::Quiet if !self.prints_stats => return ControlFlow::Break(()),
             Format::Quiet => {}
             Format::Lines(_) => self.lines.end(out, file, found),
             Format::Json { .. } => self.json.end(out, file, found),
             Format::Paths => {
-                out.path(file, 1);
+                out.path(file, Place::TOP);
                 out.raw(if out.style.null { b"\0" } else { b"\n" });
             }
             Format::Counts { .. } => {
                 if out.style.names_counts {
-                    out.path(file, 1);
+                    out.path(file, Place::TOP);
                     out.raw(if out.style.null { b"\0" } else { b": " });
                 }
                 out.number(
@@ -137,8 +146,8 @@ impl Sink for Printer {
                 );
                 out.raw(b"\n");
             }
-            Format::Patch => {
-                if let Err(reason) = self.patch.end(out, file, found) {
+            Format::Patch(patch) => {
+                if let Err(reason) = patch.end(out, file, found) {
                     self.failed = true;
                     self.program.warn(format_args!(
                         "{}: left out of the patch: {reason}",

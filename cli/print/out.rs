@@ -6,18 +6,16 @@ use std::ops::ControlFlow;
 
 use csearch_indexer::path;
 use csearch_searcher::File;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+use super::links::Links;
 
 /// What a pipe holds.
 const BUFFER_BYTES: usize = 60 << 10;
-const UNSAFE_IN_URL: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
 pub(crate) struct Style {
     pub is_terminal: bool,
     pub color: bool,
-    /// A URL with `{path}` and `{line}`.
-    pub links: Option<String>,
+    pub links: Option<Links>,
     pub null: bool,
     pub names_counts: bool,
     pub names_lines: bool,
@@ -29,6 +27,17 @@ pub(super) enum Paint {
     Path,
     Number,
     Match,
+}
+
+/// Where in a file a link leads. Both count from 1.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub line: u64,
+    pub column: u64,
+}
+
+impl Place {
+    pub const TOP: Place = Place { line: 1, column: 1 };
 }
 
 pub(super) struct Out {
@@ -79,7 +88,7 @@ impl Out {
     }
 
     #[inline]
-    pub fn path(&mut self, file: &File<'_>, line: u64) {
+    pub fn path(&mut self, file: &File<'_>, place: Place) {
         let Some([here, home]) = &self.near else { return self.text(&file.shown, Paint::Path) };
         let under = |dir: &Option<Vec<u8>>| {
             path::relative(&file.shown, dir.as_ref()?).filter(|rest| !rest.is_empty())
@@ -87,21 +96,19 @@ impl Out {
         let short = under(here)
             .map(<[u8]>::to_vec)
             .or_else(|| under(home).map(|rest| path::join(b"~", rest)));
-        self.linked(file, line, |out| {
+        self.linked(file, place, |out| {
             out.text(short.as_deref().unwrap_or(&file.shown), Paint::Path)
         });
     }
 
     /// Makes what `label` writes a link to the line, where links are on.
     #[inline]
-    pub fn linked(&mut self, file: &File<'_>, line: u64, label: impl FnOnce(&mut Out)) {
-        let Some(format) = self.style.links.as_ref().filter(|_| !file.path.is_empty()) else {
+    pub fn linked(&mut self, file: &File<'_>, place: Place, label: impl FnOnce(&mut Out)) {
+        let Some(links) = self.style.links.as_ref().filter(|_| !file.path.is_empty()) else {
             return label(self);
         };
-        let url = format
-            .replace("{line}", &line.to_string())
-            .replace("{path}", &percent_encode(file.path, UNSAFE_IN_URL).to_string());
-        self.raw(format!("\x1b]8;;{}\x1b\\", harmless(url.as_bytes())).as_bytes());
+        let url = links.url(file.path, place.line, place.column);
+        self.raw(format!("\x1b]8;;{url}\x1b\\").as_bytes());
         label(self);
         self.raw(b"\x1b]8;;\x1b\\");
     }
@@ -132,14 +139,18 @@ impl Out {
     }
 }
 
+/// Whether a terminal would act on `c`, or reorder the text around it, rather than show it.
+pub(super) fn is_obeyed(c: char) -> bool {
+    (c.is_control() && c != '\t') || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
 /// `bytes` with everything that a terminal would obey, rather than show, spelled out.
 pub(crate) fn harmless(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
-            let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
             let _ = match c {
-                _ if c == '\t' || !(c.is_control() || reorders) => text.write_char(c),
+                _ if !is_obeyed(c) => text.write_char(c),
                 ..='\x7F' => write!(text, "\\x{:02x}", c as u32),
                 _ => write!(text, "{}", c.escape_unicode()),
             };

@@ -27,7 +27,7 @@ Examples:
 
 Patterns use RE2's syntax. Exit status: 0 for a match, 1 for none, 2 for an error.";
 
-pub(super) const FILE_LINKS: &str = "file://{path}";
+pub(super) const FILE_LINKS: &str = "default";
 
 /// Flags that mean nothing without an index. `cgrep` accepts them, as the config file is shared.
 const INDEX_ONLY: [&str; 6] = ["index", "cached", "no_cached", "brute", "sym", "words"];
@@ -163,7 +163,7 @@ pub(super) struct Flags {
     pub replace: Option<String>,
     /// Print the replacements as a patch for `git apply`
     #[arg(long, requires = "replace", help_heading = "Output")]
-    #[arg(conflicts_with_all = ["invert_match", "only_matching", "json", "rank", "count", "count_matches", "files_without_match"])]
+    #[arg(conflicts_with_all = ["invert_match", "only_matching", "json", "count", "count_matches", "files_without_match"])]
     pub diff: bool,
     /// Print N lines after each match
     #[arg(short = 'A', long, value_name = "N", help_heading = "Output")]
@@ -214,7 +214,8 @@ pub(super) struct Flags {
     /// When to use colours; `auto` honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Layout")]
     pub color: When,
-    /// Where links on a terminal lead, with {path} and {line}; or `none`
+    /// Where links on a terminal lead, with {path}, {line}, {column} and {host}; or `none`, or
+    /// an editor such as `vscode`
     #[arg(long, value_name = "URL", default_value = FILE_LINKS, help_heading = "Layout")]
     pub hyperlink_format: String,
 

@@ -60,8 +60,8 @@ fn run(program: Program) -> Result<u8> {
     }
 
     let index = choose_sources(program, &mut flags)?;
-    let style = flags.style();
-    let format = flags.format(&style);
+    let style = flags.style()?;
+    let format = flags.format(&style, index.as_ref())?;
     let mut request = flags.request(&patterns, index.as_ref(), &format)?;
     request.read_streams = program == CGREP;
     let mut printer = Printer::new(program, format, style, &request, flags.stats);

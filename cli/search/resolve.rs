@@ -11,13 +11,11 @@ use csearch_searcher::{Dialect, Error, Order, Pattern, Report, Request, Subject}
 use csearch_symbols::Symbols;
 
 use super::config;
-use super::flags::{Flags, When};
-use crate::print::{Format, Layout, Style};
+use super::flags::{FILE_LINKS, Flags, When};
+use crate::print::{Format, Layout, Links, Names, PATCH_CONTEXT, Patch, Style};
 
 /// How many names `--words` finds.
 const BEST_NAMES: usize = 20;
-/// `git apply` wants this much context.
-const PATCH_CONTEXT: u64 = 3;
 
 impl Flags {
     /// Takes the patterns out of the flags, and leaves in `paths` every operand that is a path.
@@ -134,7 +132,7 @@ impl Flags {
             _ if self.files_without_match => Report::FilesWithoutMatch,
             Format::Paths | Format::Quiet if !self.stats => Report::FilesWithMatch,
             Format::Paths | Format::Quiet | Format::Counts { .. } => Report::Counts,
-            Format::Lines(_) | Format::Json { .. } | Format::Patch => Report::Lines,
+            Format::Lines(_) | Format::Json { .. } | Format::Patch(_) => Report::Lines,
         };
         if request.report == Report::Lines {
             let context = |own: Option<u64>| {
@@ -143,17 +141,19 @@ impl Flags {
             (request.before, request.after) =
                 (context(self.before_context), context(self.after_context));
             request.replace.clone_from(&self.replace);
+            // Parts of a file would each bring their own context, and so repeat lines.
+            request.whole_files = request.before > 0 || request.after > 0;
         }
         request.spans = self.stats
             || match format {
                 Format::Lines(layout) => layout.needs_spans,
                 Format::Counts { of_matches } => *of_matches || request.pattern.is_multi_line(),
-                Format::Json { .. } | Format::Patch => true,
+                Format::Json { .. } | Format::Patch(_) => true,
                 Format::Paths | Format::Quiet => false,
             };
     }
 
-    pub(super) fn style(&self) -> Style {
+    pub(super) fn style(&self) -> Result<Style> {
         let is_terminal = std::io::stdout().is_terminal();
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         let is_capable =
@@ -161,39 +161,48 @@ impl Flags {
         let color = self.color == When::Always
             || (self.color == When::Auto && is_terminal && !self.vimgrep && is_capable());
         let is_stdin_alone = self.paths.len() == 1 && self.paths[0].as_os_str() == "-";
-        Style {
+        let is_linked = is_terminal && color;
+        // A format is checked even where it is not used, so that a mistake shows at once.
+        let links = match is_linked || self.hyperlink_format != FILE_LINKS {
+            true => Links::new(&self.hyperlink_format)?,
+            false => None,
+        };
+        Ok(Style {
             is_terminal,
             color,
-            links: Some(self.hyperlink_format.clone())
-                .filter(|format| is_terminal && color && format != "none"),
+            links: links.filter(|_| is_linked),
             null: self.null,
             // As in Go codesearch, `-h` does not take the path from a count.
             names_counts: self.with_filename || self.vimgrep || !is_stdin_alone,
             names_lines: !self.no_filename
                 && (self.with_filename || self.vimgrep || !is_stdin_alone),
-        }
+        })
     }
 
-    pub(super) fn format(&self, style: &Style) -> Format {
-        if self.quiet {
-            return Format::Quiet;
+    pub(super) fn format(&self, style: &Style, index: Option<&Index>) -> Result<Format> {
+        Ok(if self.quiet {
+            Format::Quiet
         } else if self.files || self.files_with_matches || self.files_without_match {
-            return Format::Paths;
+            Format::Paths
         } else if self.count || self.count_matches {
-            return Format::Counts {
-                of_matches: (self.count_matches || self.only_matching) && !self.invert_match,
-            };
+            let of_matches = (self.count_matches || self.only_matching) && !self.invert_match;
+            Format::Counts { of_matches }
         } else if self.json {
-            return Format::Json { is_numbered: !self.no_line_number };
+            Format::Json { is_numbered: !self.no_line_number }
         } else if self.diff {
-            return Format::Patch;
-        }
+            Format::Patch(Patch::new(Names::new(index)?, self.max_count))
+        } else {
+            Format::Lines(self.layout(style))
+        })
+    }
+
+    fn layout(&self, style: &Style) -> Layout {
         let (column, is_for_people) =
             (self.column || self.vimgrep, style.is_terminal && !self.vimgrep);
         let cuts = is_for_people && self.max_columns.is_none();
         let context =
             [self.before_context, self.after_context].map(|own| own.or(self.context).unwrap_or(0));
-        Format::Lines(Layout {
+        Layout {
             heading: !self.vimgrep && !self.no_heading && (self.heading || is_for_people),
             line_number: !self.no_line_number
                 && (self.line_number || column || (is_for_people && style.names_counts)),
@@ -209,7 +218,7 @@ impl Flags {
                 || self.only_matching
                 || self.replace.is_some()
                 || self.stats,
-        })
+        }
     }
 }
 

@@ -7,6 +7,8 @@ mod flags;
 mod life;
 mod model;
 mod output;
+mod patches;
+mod ranking;
 mod support;
 mod symbols;
 mod watcher;

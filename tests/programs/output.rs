@@ -8,7 +8,7 @@ use rustix::pty;
 use crate::support::Site;
 
 /// What a command shows on a terminal, standard error included.
-fn on_terminal(site: &Site, line: &str) -> String {
+pub fn on_terminal(site: &Site, line: &str) -> String {
     let master = pty::openpt(pty::OpenptFlags::RDWR | pty::OpenptFlags::NOCTTY).unwrap();
     pty::grantpt(&master).and_then(|()| pty::unlockpt(&master)).unwrap();
     let name = pty::ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
@@ -81,33 +81,6 @@ fn many_changes_bring_one_hint_on_a_terminal() {
 }
 
 #[test]
-fn git_applies_the_patch_and_nothing_is_edited_before() {
-    let middle = "same\n".repeat(10);
-    let files = [
-        ("bom", "\u{FEFF}old\n".to_owned()),
-        ("crlf", "a\r\nold\r\nb\r\n".to_owned()),
-        ("far apart", format!("old old\n{middle}old\n{middle}")),
-        ("señal \"q\"", "old\nunended".to_owned()),
-        ("sub/unended", "x\nold".to_owned()),
-    ];
-    let site = Site::with(&files);
-    for (pattern, replacement, from) in
-        [("old", "new\nline", "old"), ("-U 'w\\nl'", "-", "w\nl"), ("-U 'same\\n'", "+", "same\n")]
-    {
-        let read = || {
-            files.each_ref().map(|(name, _)| std::fs::read_to_string(site.tree.join(name)).unwrap())
-        };
-        let before = read();
-        site.ok(&format!("csearch {pattern} -r '{replacement}' --diff > ../patch"));
-        assert_eq!(read(), before);
-        assert_eq!(site.run("git apply ../patch").status, 0, "{}", site.ok("cat ../patch"));
-        assert_eq!(read(), before.map(|text| text.replace(from, replacement)));
-    }
-    site.write("latin1", b"caf\xE9 old\n");
-    site.refuses("csearch old -r new --diff", "latin1: left out of the patch");
-}
-
-#[test]
 fn a_closed_pipe_ends_quietly() {
     let site = Site::with(&[("a", "line\n".repeat(500_000))]);
     let run = site.run("(csearch -h .; echo status $? >&2) | head -1");
@@ -150,4 +123,31 @@ fn a_spent_budget_names_the_file_and_line() {
     assert_eq!((run.status, &*run.out), (2, "a:aab\nb:aab\n"));
     assert!(run.err.contains("/a:2: the pattern needs more backtracking"), "{run:?}");
     assert_eq!(site.ok("csearch -P -c '^(a+)+b'"), "a: 1\nb: 1\n");
+}
+
+#[test]
+fn json_on_a_terminal_is_still_json() {
+    let text = "marker \x7f \u{85} \u{202e} \x1b[2J\n";
+    let shown = on_terminal(&Site::with(&[("a\x7f", text)]), "csearch --json marker");
+    assert!(shown.is_ascii() && !shown.contains(['\x7f', '\x1b']), "{shown:?}");
+    let message: serde_json::Value = serde_json::from_str(shown.lines().nth(1).unwrap()).unwrap();
+    assert_eq!(message["data"]["lines"]["text"], text);
+}
+
+#[test]
+fn links_follow_the_format() {
+    let site = Site::with(&[("é", "\nx marker\n")]);
+    let (host, file) = (site.ok("uname -n"), format!("{}/%C3%A9", site.tree.display()));
+    for (flag, url) in [
+        ("", format!("file://{}{file}", host.trim())),
+        ("--hyperlink-format=vscode", format!("vscode://file{file}:2:3")),
+        ("--hyperlink-format='x://ü{{{path}}}#{line}'", format!("x://%C3%BC{{{file}}}#2")),
+    ] {
+        let shown = on_terminal(&site, &format!("csearch --no-heading {flag} marker"));
+        assert!(shown.starts_with(&format!("\x1b]8;;{url}\x1b\\")), "{flag}: {shown:?}");
+    }
+    assert!(!on_terminal(&site, "csearch --hyperlink-format none marker").contains("]8;"));
+    for format in ["x://{path}{colum}", "no-such-editor", "x://{path"] {
+        site.refuses(&format!("csearch --hyperlink-format '{format}' x"), "in --hyperlink-format");
+    }
 }
