@@ -1,11 +1,13 @@
 //! One committed state of the index, as a reader sees it.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
 use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Extras, Manifest};
 use crate::format::names;
+use crate::repository::{self, Repository};
 use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, platform, root};
 
 /// An open index. It takes no lock, and later updates do not affect it.
@@ -17,6 +19,7 @@ pub struct Index {
     pub(crate) choices: Choices,
     pub(crate) segments: Vec<Segment>,
     pub(crate) findings: Extras,
+    pub(crate) repositories: OnceLock<Vec<Repository>>,
 }
 
 /// A live entry, and where it is.
@@ -41,6 +44,7 @@ impl Index {
                         choices,
                         segments,
                         findings,
+                        repositories: OnceLock::new(),
                     });
                 }
                 Err(error) if failed == Some(token) => return Err(error),
@@ -93,6 +97,25 @@ impl Index {
     /// The innermost root that holds `path`.
     pub fn root_of(&self, path: &[u8]) -> Option<&Root> {
         root::owner(self.roots(), path)
+    }
+
+    /// Each root, and each git checkout that was found under one, in path order.
+    pub fn repositories(&self) -> Result<&[Repository]> {
+        if let Some(known) = self.repositories.get() {
+            return Ok(known);
+        }
+        let mut dirs: Vec<_> = self.roots().iter().map(|root| root.path.clone()).collect();
+        for segment in &self.segments {
+            for number in segment.git_entries()? {
+                dirs.push(path::split(&segment.entry(number)?.path).0.to_vec());
+            }
+        }
+        Ok(self.repositories.get_or_init(|| repository::named(dirs)))
+    }
+
+    /// The innermost repository that holds `path`.
+    pub fn repository_of(&self, path: &[u8]) -> Result<Option<&Repository>> {
+        Ok(path::innermost(self.repositories()?, |repository| &repository.dir, path))
     }
 
     /// Whether definitions are to be indexed as well.

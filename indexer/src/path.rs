@@ -65,9 +65,58 @@ pub fn ancestors(path: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::successors(up(path), move |&dir| up(dir))
 }
 
+/// The innermost of `items`, which are in path order, whose directory holds `path`.
+///
+/// That is the last item up to `path`, unless it lies in a side branch: `/a/b/c` comes between `/a`
+/// and `/a/d`. The search then goes on from where the two part, here `/a`.
+pub(crate) fn innermost<'i, T>(
+    mut items: &'i [T],
+    dir_of: impl Fn(&T) -> &[u8],
+    mut path: &[u8],
+) -> Option<&'i T> {
+    loop {
+        let end = items.partition_point(|item| compare(dir_of(item), path).is_le());
+        let (last, earlier) = items[..end].split_last()?;
+        if is_within(path, dir_of(last)) {
+            return Some(last);
+        }
+        path = ancestors(path).find(|above| is_within(dir_of(last), above)).unwrap_or_default();
+        items = earlier;
+    }
+}
+
+/// Those of `items`, which are in path order, that are at or under `dir`.
+pub(crate) fn all_within<'i, T>(
+    items: &'i [T],
+    path_of: impl Fn(&T) -> &[u8],
+    dir: &[u8],
+) -> &'i [T] {
+    let rest = &items[items.partition_point(|item| compare(path_of(item), dir).is_lt())..];
+    &rest[..rest.partition_point(|item| is_within(path_of(item), dir))]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn binary_searches_agree_with_scans() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut path = || -> Vec<u8> {
+            let names = (0..rng.usize(1..5)).map(|_| ["/a", "/a-", "/b"][rng.usize(..3)]);
+            names.collect::<String>().into_bytes()
+        };
+        for round in 0..2000 {
+            let mut dirs: Vec<_> = (0..round % 12).map(|_| path()).collect();
+            dirs.extend([b"/".to_vec(), Vec::new()].into_iter().take(round % 5 / 2));
+            dirs.sort_by(|a, b| compare(a, b));
+            let target = path();
+            let holder = dirs.iter().rfind(|dir| is_within(&target, dir));
+            assert_eq!(innermost(&dirs, |dir| dir, &target), holder);
+            let held = dirs.iter().filter(|dir| is_within(dir, &target));
+            assert!(all_within(&dirs, |dir| dir, &target).iter().eq(held));
+        }
+    }
 
     #[test]
     fn order_is_that_of_the_names() {

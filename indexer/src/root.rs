@@ -10,7 +10,7 @@ use crate::path;
 /// A directory or file that was named to be indexed. A root inside another owns its own subtree.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Root {
-    /// A root gets a new number when its options change, which disowns its entries.
+    /// A root gets a new number when its options change, which orphans its entries.
     pub(crate) id: u32,
     /// In the spelling of [`crate::path`].
     pub path: Vec<u8>,
@@ -66,5 +66,5 @@ impl RootOptions {
 
 /// The innermost of `roots`, which are in path order, that holds `path`.
 pub(crate) fn owner<'r>(roots: &'r [Root], path: &[u8]) -> Option<&'r Root> {
-    roots.iter().rfind(|root| path::is_within(path, &root.path))
+    path::innermost(roots, |root| &root.path, path)
 }

@@ -235,6 +235,7 @@ impl Writer {
         if manifest::load(dir, names::ROOTS).ok().flatten().as_ref() != Some(choices) {
             manifest::store(dir, names::ROOTS, choices.clone())?;
         }
+        self.index.repositories.take();
         let (index, repaired) = (self.index.clone(), self.repaired.take());
         Ok(Summary { index, files_read, problems, missing_roots, repaired })
     }

@@ -117,6 +117,11 @@ impl Segment {
         self.listed(Listing::Unindexed)
     }
 
+    /// The live entries that are named `.git`.
+    pub(crate) fn git_entries(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::GitEntries)
+    }
+
     /// Whether no later update has replaced or removed the entry.
     #[inline]
     pub fn is_live(&self, number: u32) -> bool {
