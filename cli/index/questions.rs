@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use csearch_indexer::{Index, Kind, Root, Skip, Verdict, Watcher, path};
+use csearch_indexer::{Basis, Decoding, Index, Kind, Root, Skip, Verdict, Watcher, path};
 use csearch_symbols::Symbols;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
 use serde_json::{Value, json};
@@ -115,7 +115,7 @@ pub(super) fn why(index: &Index, given: &Path) -> Result<u8> {
         .filter(|link| given.is_symlink() && index.root_of(link).is_some());
     let target = as_link.map_or_else(|| path::resolve(given), Ok)?;
     let verdict = index.why(&target)?;
-    let answer = match &verdict {
+    let mut answer = match &verdict {
         Verdict::Outside => "not indexed: no root holds it; `csindex DIR` adds one".to_owned(),
         Verdict::Directory | Verdict::Text { indexed: true } => "indexed".to_owned(),
         Verdict::Text { indexed: false } => {
@@ -134,8 +134,27 @@ pub(super) fn why(index: &Index, given: &Path) -> Result<u8> {
             )
         }
     };
+    if matches!(verdict, Verdict::Text { .. })
+        && let Some(decoding) = index.decoding(&target)?
+    {
+        answer += &describe_decoding(&decoding);
+    }
     writeln!(io::stdout(), "{}: {}", harmless(&target), harmless(answer.as_bytes()))?;
     Ok(matches!(verdict, Verdict::Outside | Verdict::Skipped { .. }).into())
+}
+
+fn describe_decoding(decoding: &Decoding) -> String {
+    let basis = match decoding.basis {
+        Basis::Mark => "by its byte order mark",
+        Basis::RootOption => "by --encoding",
+        Basis::Declaration => "as it declares",
+        _ => "which is a guess",
+    };
+    let mut text = format!("; read as {}, {basis}", decoding.encoding);
+    if !decoding.alternatives.is_empty() {
+        text += &format!("; also searched as {}", decoding.alternatives.join(", "));
+    }
+    text
 }
 
 fn reason(why: Skip) -> &'static str {

@@ -42,7 +42,7 @@ pub use platform::{on_threads, work_in_background};
 pub use repository::{GitDir, Repository, find_repositories};
 pub use root::{Root, RootOptions};
 pub use source::Source;
-pub use text::Decoder;
+pub use text::{Basis, Decoder, Decoding};
 pub use tree::{Changes, Verdict};
 pub use watch::{WatchEvent, Watcher};
 pub use writer::{Summary, Writer};

@@ -10,6 +10,10 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
+fn utf32(text: &str, unit: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    text.chars().flat_map(|c| unit(c.into())).collect()
+}
+
 #[test]
 fn every_way_of_saving_gives_the_same_lines() {
     let text = "import café\nmarker\n";
@@ -27,6 +31,8 @@ fn every_way_of_saving_gives_the_same_lines() {
             "utf16le-bom",
             utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n")), u16::to_le_bytes),
         ),
+        ("utf32be", utf32(text, u32::to_be_bytes)),
+        ("utf32le-bom", utf32(&format!("\u{FEFF}{text}"), u32::to_le_bytes)),
     ];
     let site = Site::with(&files);
     let expected: String = files
@@ -57,6 +63,43 @@ fn legacy_encodings_are_detected_or_named() {
     site.ok("csindex --encoding koi8-r");
     assert_eq!(site.ok("csearch '^да$'"), "koi8:да\n");
     site.refuses("csindex --encoding klingon", "unknown encoding \"klingon\"");
+}
+
+#[test]
+fn a_guess_costs_no_match() {
+    let site = Site::with(&[
+        ("gbk", &b"// \xC9\xBE\xB3\xFD\xD6\xB8\xB6\xA8\xC4\xBF\xC2\xBC\n"[..]),
+        ("latin1", &b"delay(1); // \xB5s\nputs(\"\xA1Hola\");\n".repeat(4)),
+        ("mixed", b"user=Jos\xC3\xA9\nraw=\xB4\xF2\xBF\xAA\xCE\xC4\xBC\xFE\n"),
+    ]);
+    for flags in ["", "--brute"] {
+        assert_eq!(
+            site.ok(&format!("csearch {flags} -m2 '目录|s$|Hola|José|打开'")),
+            "gbk:// 删除指定目录\nlatin1:delay(1); // µs\nlatin1:puts(\"¡Hola\");\n\
+             mixed:user=José\nmixed:raw=打开文件\n"
+        );
+    }
+}
+
+#[test]
+fn why_names_the_encoding_and_its_basis() {
+    let site = Site::with(&[
+        ("plain", "é\n".as_bytes()),
+        ("marked", b"\xFF\xFEa\0"),
+        ("declared", b"# coding: koi8-r\n\xC4\xC1\n"),
+        ("guessed", b"// \xB4\xF2\xBF\xAA\n"),
+    ]);
+    assert_eq!(
+        site.ok("for name in plain marked declared; do csindex --why $name; done"),
+        "plain: indexed\nmarked: indexed; read as UTF-16LE, by its byte order mark\n\
+         declared: indexed; read as KOI8-R, as it declares\n"
+    );
+    let guessed = site.ok("csindex --why guessed");
+    assert!(guessed.contains("a guess; also searched as") && guessed.contains("GBK"), "{guessed}");
+    assert_eq!(
+        site.ok("csindex -q --encoding gbk && csindex --why guessed"),
+        "guessed: indexed; read as GBK, by --encoding\n"
+    );
 }
 
 #[test]

@@ -85,7 +85,12 @@ impl<'a> Lane<'a> {
             return Ok(Kind::Skipped(Skip::TooLarge));
         }
         let (mut decoder, mut text) = (source.text(), std::mem::take(&mut self.text));
-        while decoder.read(&mut text).map_err(Failure::Source)? {
+        let mut is_ambiguous = false;
+        let mut notice = |_: &[u8]| {
+            is_ambiguous = true;
+            true
+        };
+        while decoder.read_preferring(&mut text, &mut notice).map_err(Failure::Source)? {
             if decoder.is_binary() {
                 return Ok(Kind::Skipped(Skip::Binary));
             }
@@ -93,10 +98,37 @@ impl<'a> Lane<'a> {
             text.clear();
         }
         self.text = text;
-        entry.plain = !decoder.is_altered() && !decoder.has_bom() && self.next.offset == entry.size;
         let mark = if decoder.has_bom() { "\u{FEFF}".len() as u64 } else { 0 };
         entry.unaltered = !decoder.is_altered() && self.next.offset + mark == entry.size;
+        entry.plain = entry.unaltered && !decoder.has_bom() && !is_ambiguous;
+        if is_ambiguous {
+            self.add_readings(&source)?;
+        }
         Ok(Kind::Text)
+    }
+
+    /// Indexes every reading of the lines that have several, as further blocks. Their offsets mean
+    /// nothing, which does no harm: a file that is not plain is only ever read whole.
+    fn add_readings(&mut self, source: &Source<'_>) -> Result<(), Failure> {
+        self.end_block().map_err(Failure::Index)?;
+        self.inverter.start_file();
+        let (mut decoder, mut text) = (source.text(), Vec::new());
+        loop {
+            let mut outcome = Ok(());
+            let mut add = |line: &[u8]| {
+                if outcome.is_ok() {
+                    outcome = self.cut(line).and_then(|()| self.cut(b"\n"));
+                }
+                // With none wanted, all are offered.
+                false
+            };
+            text.clear();
+            let has_more = decoder.read_preferring(&mut text, &mut add).map_err(Failure::Source)?;
+            outcome.map_err(Failure::Index)?;
+            if !has_more {
+                return Ok(());
+            }
+        }
     }
 
     fn cut(&mut self, mut text: &[u8]) -> io::Result<()> {

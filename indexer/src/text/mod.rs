@@ -1,43 +1,67 @@
 //! From bytes on disk to the text that is searched: valid UTF-8, in lines that end with LF or CRLF.
 //!
-//! Nearly every file already is that, and is read straight into the caller's buffer. A file is
-//! judged by its first piece (binary? UTF-16? only CRs?) and by its first piece that is not ASCII
-//! (UTF-8 or a legacy encoding?). Pieces lie at fixed offsets, so every reading gives the same text.
+//! Nearly every file already is that, and `pieces` reads it straight into the caller's buffer.
+//! In any other, a line may have several *readings*, one for each encoding that `guess` finds
+//! plausible. The build indexes them all, and a search takes the one in which the line matches.
 
-mod detect;
+mod cost;
+mod declaration;
+mod guess;
+mod pieces;
+#[cfg(test)]
+mod tests;
+mod wide;
 
 use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-use memchr::{memchr, memrchr};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, WINDOWS_1252};
+use guess::Guess;
+use pieces::Pieces;
 
 use crate::RootOptions;
 
-const PIECE: usize = 64 << 10;
+/// From the first sign of a legacy encoding on, a file is weighed this much at a time.
+const WEIGHED_TOGETHER: usize = 1 << 20;
 
-enum Mode {
-    /// Nothing but ASCII so far.
-    Undecided,
-    /// UTF-8, in which a stray byte is read as Windows-1252.
-    Utf8,
-    Other(encoding_rs::Decoder),
-}
+type Wanted<'w> = &'w mut dyn FnMut(&[u8]) -> bool;
 
 /// Decodes a stream a piece at a time, in bounded memory.
 pub struct Decoder<R> {
-    input: R,
-    /// Whether to pass on what has arrived, rather than wait for a whole piece.
-    eager: bool,
-    forced: Option<&'static Encoding>,
-    /// `None` before the first piece.
-    mode: Option<Mode>,
-    /// The start of a character that the last piece cut.
-    held: Vec<u8>,
-    ended: bool,
-    binary: bool,
-    splits_at_cr: bool,
-    has_bom: bool,
+    pieces: Pieces<R>,
+    /// How many more bytes may hold a declaration.
+    header_left: usize,
+    declared: Option<&'static Encoding>,
+    /// `None` while all is plain UTF-8.
+    guess: Option<Guess>,
+    /// The encodings that gave some line a reading of its own, in order of appearance.
+    used: Vec<&'static Encoding>,
     altered: bool,
+}
+
+/// How a file is read, if not as plain UTF-8.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decoding {
+    /// The name of the likeliest encoding.
+    pub encoding: &'static str,
+    /// Why that one.
+    pub basis: Basis,
+    /// The others in which some line is searched too.
+    pub alternatives: Vec<&'static str>,
+}
+
+/// Where a [`Decoding`] comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The file starts with a byte order mark.
+    Mark,
+    /// Its root names an encoding.
+    RootOption,
+    /// It names one itself, in a comment or a header.
+    Declaration,
+    /// Only its bytes tell.
+    Guess,
 }
 
 impl<'b> Decoder<&'b [u8]> {
@@ -48,212 +72,172 @@ impl<'b> Decoder<&'b [u8]> {
 }
 
 impl<R: Read> Decoder<R> {
-    /// For a pipe or a terminal: text is passed on as it arrives.
+    /// For a pipe or a terminal: lines are passed on as they arrive.
     pub fn of_stream(input: R, options: &RootOptions) -> Decoder<R> {
-        Decoder { eager: true, ..Decoder::of_file(input, options) }
+        let mut decoder = Decoder::of_file(input, options);
+        decoder.pieces.eager = true;
+        decoder
     }
 
     pub(crate) fn of_file(input: R, options: &RootOptions) -> Decoder<R> {
         Decoder {
-            input,
-            eager: false,
-            forced: options.forced_encoding(),
-            mode: None,
-            held: Vec::new(),
-            ended: false,
-            binary: false,
-            splits_at_cr: false,
-            has_bom: false,
+            pieces: Pieces::new(input, options.forced_encoding()),
+            header_left: declaration::REACH,
+            declared: None,
+            guess: None,
+            used: Vec::new(),
             altered: false,
         }
     }
 
-    /// Appends the next piece of text to `out`. False once there is no more.
+    /// Appends the next piece of text to `out`, each line in its likeliest reading. False once
+    /// there is no more.
     pub fn read(&mut self, out: &mut Vec<u8>) -> io::Result<bool> {
-        if self.ended {
-            return Ok(false);
-        }
-        let start = out.len();
-        out.try_reserve(2 * PIECE)?;
-        out.append(&mut self.held);
-        self.fill(out)?;
-        let first = self.mode.is_none();
-        let mode = self.mode.take().unwrap_or_else(|| self.begin(out, start));
-        self.mode = Some(self.decode(mode, out, start));
-        let piece = &mut out[start..];
-        if first {
-            self.binary = memchr(0, piece).is_some();
-            // A CR at the very end may be half of a CRLF.
-            let whole = &piece[..piece.len().saturating_sub((!self.ended).into())];
-            self.splits_at_cr = memchr(b'\n', piece).is_none() && memchr(b'\r', whole).is_some();
-        }
-        if self.splits_at_cr {
-            self.altered = true;
-            cr_to_lf(piece);
-        }
-        Ok(true)
+        self.read_piece(out, None)
     }
 
     /// As [`read`](Self::read), but a line that has several readings comes in the likeliest one
-    /// that is `wanted`, if any is. `wanted` sees only such lines, without their line ends.
+    /// that is `wanted`, if any is. `wanted` sees only such lines, without their line ends, and one
+    /// of more than 1 MiB in parts.
     pub fn read_preferring(
         &mut self,
         out: &mut Vec<u8>,
-        _wanted: &mut dyn FnMut(&[u8]) -> bool,
+        wanted: &mut dyn FnMut(&[u8]) -> bool,
     ) -> io::Result<bool> {
-        self.read(out)
+        self.read_piece(out, Some(wanted))
     }
 
     /// All the text, or `None` if the input is binary.
     pub fn read_all(&mut self) -> io::Result<Option<Vec<u8>>> {
         let mut text = Vec::new();
-        while self.read(&mut text)? && !self.binary {}
-        Ok((!self.binary).then_some(text))
+        while self.read(&mut text)? && !self.is_binary() {}
+        Ok((!self.is_binary()).then_some(text))
     }
 
     /// Whether the first piece held a NUL.
     pub fn is_binary(&self) -> bool {
-        self.binary
+        self.pieces.binary
     }
 
     /// Whether the input began with a byte order mark, which is dropped.
     pub fn has_bom(&self) -> bool {
-        self.has_bom
+        self.pieces.has_bom
     }
 
     /// Whether the text so far differs from the input, other than by a byte order mark.
     pub fn is_altered(&self) -> bool {
-        self.altered
+        self.altered || self.pieces.altered
     }
 
-    fn fill(&mut self, out: &mut Vec<u8>) -> io::Result<()> {
+    /// Reads to the end, and says how. `None` for plain UTF-8.
+    pub(crate) fn decoding(mut self) -> io::Result<Option<Decoding>> {
+        let mut text = Vec::new();
+        while self.read_preferring(&mut text, &mut |_| false)? {
+            text.clear();
+        }
+        let settled = match (self.pieces.has_bom, self.pieces.forced) {
+            (true, _) => Some(Basis::Mark),
+            (false, Some(_)) => Some(Basis::RootOption),
+            (false, None) => None,
+        };
+        let (encoding, basis) = match (&self.pieces.transcoder, &self.guess, settled) {
+            (Some(transcoder), ..) => (transcoder.name(), settled.unwrap_or(Basis::Guess)),
+            (None, _, Some(basis)) => (UTF_8.name(), basis),
+            (None, Some(guess), None)
+                if self.used.iter().any(|&used| used != UTF_8) || self.altered =>
+            {
+                // Text that is nothing but stray bytes is better known by their encoding.
+                let likeliest = match guess.plausible.first() {
+                    Some(&encoding) if encoding != UTF_8 => encoding,
+                    _ if guess.is_mostly_utf8() => UTF_8,
+                    _ => WINDOWS_1252,
+                };
+                (
+                    likeliest.name(),
+                    if guess.declared.is_some() { Basis::Declaration } else { Basis::Guess },
+                )
+            }
+            _ => return Ok(None),
+        };
+        let others = self.used.iter().filter(|&&used| used != UTF_8).map(|used| used.name());
+        let alternatives = others.filter(|&name| name != encoding).collect();
+        Ok(Some(Decoding { encoding, basis, alternatives }))
+    }
+
+    fn read_piece(
+        &mut self,
+        out: &mut Vec<u8>,
+        mut wanted: Option<Wanted<'_>>,
+    ) -> io::Result<bool> {
         let start = out.len();
-        // Most files are small, and the room that is offered to a reader must be zeroed first.
-        let mut room = if self.mode.is_none() && !self.eager { PIECE / 8 } else { PIECE };
-        let mut filled = 0;
-        while filled < PIECE {
-            out.resize(start + room, 0);
-            match self.input.read(&mut out[start + filled..]) {
-                Ok(0) => self.ended = true,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) => return Err(error),
-            }
-            if self.ended || (self.eager && memrchr(b'\n', &out[start..start + filled]).is_some()) {
-                break;
-            }
-            if filled == room {
-                room = PIECE;
-            }
+        if !self.pieces.read(out)? {
+            return Ok(false);
         }
-        out.truncate(start + filled);
-        Ok(())
+        if self.pieces.transcoder.is_some() || self.is_plain(&out[start..]) {
+            return Ok(true);
+        }
+        let mut raw = out.split_off(start);
+        if self.pieces.binary || self.pieces.forced.is_some() {
+            let text = cost::decode(&raw, UTF_8);
+            self.altered |= text.as_bytes() != raw;
+            out.extend_from_slice(text.as_bytes());
+            return Ok(true);
+        }
+        while !self.pieces.eager && raw.len() < WEIGHED_TOGETHER && self.pieces.read(&mut raw)? {}
+        out.try_reserve(3 * raw.len())?;
+        let guess = self.guess.get_or_insert_with(|| Guess::new(self.declared));
+        guess.weigh(&raw);
+        for line in raw.split_inclusive(|&byte| byte == b'\n') {
+            if is_ascii_text(line, self.declared) {
+                out.extend_from_slice(line);
+                continue;
+            }
+            let content = line.strip_suffix(b"\n").unwrap_or(line);
+            let content = content.strip_suffix(b"\r").unwrap_or(content);
+            let mut encodings = guess.readings(content);
+            if wanted.is_none() {
+                encodings.truncate(1);
+            }
+            let mut texts = Vec::new();
+            for encoding in encodings {
+                let text = cost::decode(content, encoding);
+                if !texts.contains(&text) {
+                    texts.push(text);
+                    if !self.used.contains(&encoding) {
+                        self.used.push(encoding);
+                    }
+                }
+            }
+            let preferred = match &mut wanted {
+                Some(wanted) if texts.len() > 1 => {
+                    texts.iter().find(|text| wanted(text.as_bytes()))
+                }
+                _ => None,
+            };
+            let text = preferred.unwrap_or(&texts[0]).as_bytes();
+            self.altered |= text != content;
+            out.extend_from_slice(text);
+            out.extend_from_slice(&line[content.len()..]);
+        }
+        Ok(true)
     }
 
-    fn begin(&mut self, out: &mut Vec<u8>, start: usize) -> Mode {
-        let marked = Encoding::for_bom(&out[start..]).map(|(encoding, length)| {
-            self.has_bom = true;
-            out.drain(start..start + length);
-            encoding
-        });
-        let head = &out[start..];
-        match marked.or(self.forced) {
-            Some(encoding) => Mode::of(encoding),
-            None if memchr(0, head).is_some() => Mode::of(detect::utf16(head).unwrap_or(UTF_8)),
-            None => Mode::Undecided,
+    /// Whether `piece` has no reading but itself. It also looks for a declaration.
+    fn is_plain(&mut self, piece: &[u8]) -> bool {
+        if self.declared.is_none() && !self.pieces.has_bom {
+            let header = &piece[..piece.len().min(self.header_left)];
+            self.header_left -= header.len();
+            self.declared = declaration::find(header);
         }
-    }
-
-    /// Turns `out[start..]` into UTF-8.
-    fn decode(&mut self, mut mode: Mode, out: &mut Vec<u8>, start: usize) -> Mode {
-        if matches!(mode, Mode::Undecided) {
-            let end = out.len() - if self.ended { 0 } else { cut_character(&out[start..]) };
-            if !out[start..end].is_ascii() {
-                mode = Mode::of(detect::encoding(&out[start..end], self.ended));
-            }
+        if self.guess.is_some() || self.declared.is_some_and(|declared| !declared.is_single_byte())
+        {
+            return is_ascii_text(piece, self.declared);
         }
-        if let Mode::Other(decoder) = &mut mode {
-            let raw = out.split_off(start);
-            out.resize(start + decoder.max_utf8_buffer_length(raw.len()).unwrap_or(0), 0);
-            let (_, _, written, _) = decoder.decode_to_utf8(&raw, &mut out[start..], self.ended);
-            out.truncate(start + written);
-            self.altered |= out[start..] != raw;
-            return mode;
-        }
-        if !self.ended {
-            self.held = out.split_off(out.len() - cut_character(&out[start..]));
-        }
-        let valid = start + Encoding::utf8_valid_up_to(&out[start..]);
-        if valid < out.len() {
-            self.altered = true;
-            for chunk in out.split_off(valid).utf8_chunks() {
-                out.extend_from_slice(chunk.valid().as_bytes());
-                out.extend(WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0.bytes());
-            }
-        }
-        mode
+        Encoding::utf8_valid_up_to(piece) == piece.len()
     }
 }
 
-impl Mode {
-    fn of(encoding: &'static Encoding) -> Mode {
-        match encoding == UTF_8 {
-            true => Mode::Utf8,
-            false => Mode::Other(encoding.new_decoder_without_bom_handling()),
-        }
-    }
-}
-
-/// How many bytes at the end of `bytes` begin a UTF-8 character without completing it.
-fn cut_character(bytes: &[u8]) -> usize {
-    let is_cut = |tail: &[u8]| {
-        str::from_utf8(tail)
-            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
-    };
-    (1..=bytes.len().min(3)).find(|length| is_cut(&bytes[bytes.len() - length..])).unwrap_or(0)
-}
-
-fn cr_to_lf(text: &mut [u8]) {
-    for at in 0..text.len() {
-        if text[at] == b'\r' && text.get(at + 1) != Some(&b'\n') {
-            text[at] = b'\n';
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn decode(bytes: &[u8]) -> Option<String> {
-        let text = Decoder::of_file(bytes, &RootOptions::default()).read_all().unwrap();
-        text.map(|text| String::from_utf8(text).unwrap())
-    }
-
-    #[test]
-    fn pieces_decode_as_the_whole_does() {
-        let mut rng = fastrand::Rng::with_seed(7);
-        let tails: [&[u8]; 5] = ["é".as_bytes(), "€".as_bytes(), "😀".as_bytes(), b"\xE9 ", b"x\n"];
-        for _ in 0..200 {
-            let mut bytes = "é\n".repeat(8).into_bytes();
-            bytes.resize(PIECE - rng.usize(..8), b'a');
-            (0..6).for_each(|_| bytes.extend_from_slice(tails[rng.usize(..5)]));
-            let whole = String::from_utf8_lossy(&bytes).replace('\u{FFFD}', "é");
-            assert_eq!(decode(&bytes), Some(whole));
-        }
-    }
-
-    #[test]
-    fn a_nul_makes_a_file_binary_unless_it_is_utf16() {
-        assert_eq!(decode(b"foo\0bar\n"), None);
-        assert_eq!(decode(b"\x7FELF\x02\x01\x01\0\0\0\0\0"), None);
-        assert_eq!(decode(b"h\0i\0\n\0").unwrap(), "hi\n");
-        assert_eq!(decode(b"\0h\0i\0\n").unwrap(), "hi\n");
-    }
-
-    #[test]
-    fn only_a_file_without_lf_splits_at_cr() {
-        assert_eq!(decode(b"a\rb\r").unwrap(), "a\nb\n");
-        assert_eq!(decode(b"a\rb\r\n").unwrap(), "a\rb\r\n");
-    }
+/// Whether `bytes` are ASCII and mean it. ISO-2022-JP spells Japanese in ASCII, after an escape.
+fn is_ascii_text(bytes: &[u8], declared: Option<&'static Encoding>) -> bool {
+    bytes.is_ascii() && (declared != Some(ISO_2022_JP) || !bytes.contains(&0x1B))
 }

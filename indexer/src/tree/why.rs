@@ -3,7 +3,7 @@
 use super::rules::{self, Rules};
 use crate::error::{Error, Result};
 use crate::platform::{self, Dir, FileType};
-use crate::{Index, Kind, Root, Skip, Source, path};
+use crate::{Decoding, Index, Kind, Root, Skip, Source, path};
 
 /// The answer to [`Index::why`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +64,16 @@ impl Index {
             FileType::File => self.why_file(at, root),
             _ => Ok(Verdict::Skipped { path: at, why: Skip::Special, detail: None }),
         }
+    }
+
+    /// How the file `target`, which is searched, is decoded as it is now. `None` for plain UTF-8.
+    pub fn decoding(&self, target: &[u8]) -> Result<Option<Decoding>> {
+        let Some(root) = self.root_of(target) else { return Ok(None) };
+        let inspect = || {
+            let source = Source::open(target, root)?.ok_or(std::io::ErrorKind::NotFound)?;
+            source.text().decoding()
+        };
+        inspect().map_err(|cause| Error::at(target, cause))
     }
 
     fn why_file(&self, path: Vec<u8>, root: &Root) -> Result<Verdict> {
