@@ -25,7 +25,10 @@ pub(super) fn list(index: &Index) -> Result<u8> {
 
 pub(super) fn check(index: &Index) -> Result<u8> {
     index.check()?;
-    symbol_counts(index)?;
+    match Symbols::open(index) {
+        Err(csearch_symbols::Error::Absent) => {}
+        symbols => symbols?.check()?,
+    }
     writeln!(io::stdout(), "every checksum is right: {}", DecimalBytes(index.size()))?;
     Ok(0)
 }

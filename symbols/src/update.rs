@@ -6,10 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use csearch_indexer::{Entry, Index, Kind, Progress, Source};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use tantivy::indexer::UserOperation;
 use tantivy::{IndexWriter, Term};
 
-use crate::store::{self, FILE, OVER_LIMIT, PARSED};
-use crate::{FileKey, MOST_BYTES, Result, Symbols, extract, has_grammar};
+use crate::error::{Error, Result};
+use crate::extract::{MOST_BYTES, extract_until, has_grammar};
+use crate::lookup::Symbols;
+use crate::store::Store;
+use crate::store::schema::{self, FILE, FileKey, Marker};
 
 /// A commit after this many files bounds the work that a kill loses.
 const FILES_PER_COMMIT: usize = 8192;
@@ -29,115 +34,149 @@ pub struct Summary {
 /// Parses the files of the index in `index_dir` that are new, and forgets those that are gone. If
 /// `stop` is set, it keeps what it has done. If the index wants no definitions, it deletes them.
 pub fn update(index_dir: &Path, progress: &Progress, stop: &AtomicBool) -> Result<Option<Summary>> {
-    let dir = index_dir.join(store::DIR);
+    let dir = index_dir.join(schema::DIR);
     if !dir.exists() && !Index::open(index_dir)?.wants_symbols() {
         return Ok(None);
     }
     let lock = File::create(index_dir.join("symbols.lock"))?;
     lock.lock()?;
     let index = Index::open(index_dir)?;
-    let existing = store::open(&dir).and_then(|store| Ok((Symbols::of(&store)?, store)));
-    if dir.exists() && (existing.is_err() || !index.wants_symbols()) {
-        fs::remove_dir_all(&dir)?;
+    if !index.wants_symbols() {
+        remove(&dir)?;
+        return Ok(None);
     }
-    let (mut symbols, store) = match existing {
-        _ if !index.wants_symbols() => return Ok(None),
-        Ok(both) => both,
-        Err(_) => {
-            let store =
-                tantivy::Index::create_in_dir(index.create_subdir(store::DIR)?, store::schema())?;
-            (Symbols::of(&store)?, store)
-        }
-    };
-    let mut files_parsed = 0;
-    if !symbols.covers(&index) {
-        files_parsed = catch_up(
-            &index,
-            &symbols,
-            store.writer_with_num_threads(1, WRITER_MEMORY)?,
-            progress,
-            stop,
-        )?;
-        symbols = Symbols::of(&store)?;
-    }
-    let bytes =
-        fs::read_dir(&dir)?.flatten().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
-    Ok(Some(Summary { symbols, files_parsed, bytes }))
-}
-
-fn catch_up(
-    index: &Index,
-    symbols: &Symbols,
-    mut writer: IndexWriter,
-    progress: &Progress,
-    stop: &AtomicBool,
-) -> Result<u64> {
-    let (mut gone, mut new) = (symbols.files()?, Vec::new());
-    for entry in index.entries() {
-        let entry = entry?;
-        if entry.kind == Kind::Text
-            && has_grammar(&entry.path)
-            && !gone.remove(&FileKey::new(&entry.path, entry.stamp))
-        {
-            new.push(entry);
-        }
-    }
-    for file in gone {
-        writer.delete_term(Term::from_field_u64(FILE, file.0));
-    }
-    progress.start(new.len() as u64);
+    let mut store = open_or_create(&index, &dir)?;
     // Not the shared pool: searches in this process must not queue behind the parsing.
     let pool = rayon::ThreadPoolBuilder::new()
         .start_handler(|_| csearch_indexer::work_in_background())
         .build()
         .map_err(std::io::Error::other)?;
-    let mut added = 0;
-    for (number, batch) in
-        new.chunks(FILES_PER_COMMIT).enumerate().take_while(|_| !stop.load(Relaxed))
-    {
+    let mut files_parsed = 0;
+    if store.payload() != Some(&schema::payload(index.commit_id())) {
+        let writer =
+            tantivy::Index::open_in_dir(&dir)?.writer_with_num_threads(1, WRITER_MEMORY)?;
+        files_parsed = pool.install(|| catch_up(&index, store, writer, progress, stop))?;
+        store = Store::open(&dir)?;
+    }
+    if !stop.load(Relaxed) {
+        store.forget_damaged_tables();
+        pool.install(|| store.complete_tables())?;
+    }
+    let bytes =
+        fs::read_dir(&dir)?.flatten().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
+    Ok(Some(Summary { symbols: Symbols { store }, files_parsed, bytes }))
+}
+
+/// Starts afresh only on proof of damage. Any other failure may pass, and is the caller's to report.
+fn open_or_create(index: &Index, dir: &Path) -> Result<Store> {
+    match Store::open(dir).and_then(|store| store.check_documents().map(|()| store)) {
+        Err(Error::Absent | Error::Store(_)) => {
+            remove(dir)?;
+            tantivy::Index::create_in_dir(index.create_subdir(schema::DIR)?, schema::schema())?;
+            Store::open(dir)
+        }
+        outcome => outcome,
+    }
+}
+
+fn remove(dir: &Path) -> Result<()> {
+    if dir.try_exists()? {
+        fs::remove_dir_all(dir)?;
+    }
+    Ok(())
+}
+
+/// A file to parse.
+struct Task<'i> {
+    entry: Entry<'i>,
+    /// It has definitions of an earlier edition, which stay until the new ones take their place.
+    is_outdated: bool,
+}
+
+/// Returns how many files it parsed.
+fn catch_up(
+    index: &Index,
+    store: Store,
+    mut writer: IndexWriter,
+    progress: &Progress,
+    stop: &AtomicBool,
+) -> Result<u64> {
+    let (tasks, gone) = compare(index, store)?;
+    for file in gone {
+        writer.delete_term(Term::from_field_u64(FILE, file.0));
+    }
+    progress.start(tasks.len() as u64);
+    let mut parsed = 0;
+    for (number, batch) in tasks.chunks(FILES_PER_COMMIT).enumerate() {
+        if stop.load(Relaxed) {
+            break;
+        }
         if number > 0 {
             writer.commit()?;
         }
-        let add = |entry| {
+        let run = |task| {
             progress.advance();
-            add(index, entry, &writer).map(u64::from)
+            add(index, task, &writer, stop).map(u64::from)
         };
-        added += pool.install(|| {
-            batch
-                .par_iter()
-                .with_max_len(16)
-                .filter(|_| !stop.load(Relaxed))
-                .map(add)
-                .sum::<Result<u64>>()
-        })?;
+        let batch = batch.par_iter().with_max_len(16).filter(|_| !stop.load(Relaxed));
+        parsed += batch.map(run).sum::<Result<u64>>()?;
     }
     let mut commit = writer.prepare_commit()?;
-    if added == new.len() as u64 {
-        commit.set_payload(&index.commit_id().to_string());
+    if parsed == tasks.len() as u64 {
+        commit.set_payload(&schema::payload(index.commit_id()));
     }
     commit.commit()?;
     writer.wait_merging_threads()?;
-    Ok(added)
+    Ok(parsed)
 }
 
-/// False if the file is no longer as the index has it.
-fn add(index: &Index, entry: &Entry<'_>, writer: &IndexWriter) -> Result<bool> {
+/// The files to parse, and those that are gone.
+fn compare(index: &Index, mut store: Store) -> Result<(Vec<Task<'_>>, Vec<FileKey>)> {
+    let markers = store.markers().or_else(|_| {
+        store.forget_damaged_tables();
+        store.markers()
+    })?;
+    let mut markers: FxHashMap<_, _> = markers.into_iter().collect();
+    let mut tasks = Vec::new();
+    for entry in index.entries() {
+        let entry = entry?;
+        if entry.kind != Kind::Text || !has_grammar(&entry.path) {
+            continue;
+        }
+        match markers.remove(&FileKey::new(&entry.path, entry.stamp)) {
+            Some(marker) if marker.is_current => {}
+            marker => tasks.push(Task { entry, is_outdated: marker.is_some() }),
+        }
+    }
+    Ok((tasks, markers.into_keys().collect()))
+}
+
+/// False, with nothing noted, if the file cannot be read as the index has it, or on `stop`. The next
+/// update tries it again.
+fn add(index: &Index, task: &Task<'_>, writer: &IndexWriter, stop: &AtomicBool) -> Result<bool> {
+    let entry = &task.entry;
     let source =
         index.root_of(&entry.path).and_then(|root| Source::open(&entry.path, root).ok()?);
     let Some(source) = source.filter(|source| source.stamp().matches(entry.stamp)) else {
         return Ok(false);
     };
-    let definitions = match (entry.size <= MOST_BYTES).then(|| source.text().read_all()) {
-        Some(Ok(Some(text))) => extract(&entry.path, &text),
-        Some(_) => return Ok(false),
-        None => None,
-    };
+    let mut definitions = None;
+    if entry.size <= MOST_BYTES {
+        let Ok(Some(text)) = source.text().read_all() else { return Ok(false) };
+        let Ok(found) = extract_until(&entry.path, &text, &|| stop.load(Relaxed)) else {
+            return Ok(false);
+        };
+        definitions = found;
+    }
     let file = FileKey::new(&entry.path, entry.stamp);
-    let marker = store::marker(file, if definitions.is_some() { PARSED } else { OVER_LIMIT });
-    let documents =
-        definitions.iter().flatten().map(|definition| store::document(file, definition));
-    let operations: Vec<_> =
-        documents.chain([marker]).map(tantivy::indexer::UserOperation::Add).collect();
+    let mut operations = Vec::new();
+    if task.is_outdated {
+        operations.push(UserOperation::Delete(Term::from_field_u64(FILE, file.0)));
+    }
+    operations.push(UserOperation::Add(Marker::document(file, definitions.is_none())));
+    for definition in definitions.iter().flatten() {
+        operations.push(UserOperation::Add(schema::document(file, definition)));
+    }
     writer.run(operations)?;
     Ok(true)
 }

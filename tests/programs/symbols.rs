@@ -71,8 +71,26 @@ fn they_survive_kills_and_damage() {
         child.wait().unwrap();
         assert_eq!(site.ok("csearch --sym '_99$'").lines().count(), 60);
     }
-    site.ok("csindex; for file in ../index/symbols-1/*.term; do printf XXXX | dd of=$file conv=notrunc 2> /dev/null; done");
-    site.refuses("csearch --sym f1", "run `csindex`");
     site.ok("csindex");
-    assert_eq!(site.status()["symbols"]["definitions"], 6000);
+    for (extension, search, parsed) in
+        [("names", "--sym f1", " 0 files"), ("term", "--words f1", " 60 files")]
+    {
+        site.ok(&format!("for file in ../index/symbols-1/*.{extension}; do printf XXXX | dd of=$file conv=notrunc 2> /dev/null; done"));
+        site.refuses(&format!("csearch {search}"), "run `csindex`");
+        site.refuses("csindex --check", "run `csindex`");
+        assert!(site.ok("csindex").contains(&format!("{parsed} parsed")), "{extension}");
+        site.ok("csindex --check");
+        assert_eq!(site.status()["symbols"]["definitions"], 6000);
+    }
+}
+
+#[test]
+fn a_search_writes_nothing_among_them() {
+    let site = Site::with(&[("a.rs", "fn needle() {}\n")]);
+    site.ok("csindex --symbols; rm ../index/symbols-1/.*.lock");
+    let before = site.ok("ls -A ../index/symbols-1");
+    for flag in ["--sym", "--rank", "--words"] {
+        assert_eq!(site.ok(&format!("csearch -l {flag} needle")), "a.rs\n");
+    }
+    assert_eq!(site.ok("ls -A ../index/symbols-1"), before);
 }
