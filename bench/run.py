@@ -6,6 +6,7 @@ from pathlib import Path
 
 import build
 import charts
+import definitions
 import differential
 import engine
 import search
@@ -45,6 +46,7 @@ def main() -> None:
         "mixed": mixed,
         "web": lambda: web.run(setup.kernel(), read_queries(flags.queries)),
         "symbols": symbols.run,
+        "definitions": definitions.run,
         "engine": lambda: engine.versus_regex(flags.queries),
         "linear": linear,
         "differential": differential.run,
