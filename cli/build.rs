@@ -1,10 +1,5 @@
-//! Links the terminal search programs for a quick start on Linux.
-//!
-//! They hold tens of thousands of pointers in Unicode, grammar and dispatch tables, and relocating
-//! those would take longer than a rare query does, so they get a fixed address. They also carry
-//! their own unwinder, which spares loading `libgcc_s`. The servers are linked as usual.
-
-const QUICK_START: [&str; 2] = ["-no-pie", "-Wl,--whole-archive,-lgcc_eh,--no-whole-archive"];
+//! Links the terminal search programs with their own unwinder on Linux. Loading `libgcc_s` would
+//! add a tenth to the time of a rare query.
 
 fn main() {
     let target = |key| std::env::var(key).unwrap_or_default();
@@ -14,12 +9,10 @@ fn main() {
         && is_dynamic
     {
         for program in ["csearch", "cgrep"] {
-            for argument in QUICK_START {
-                println!("cargo::rustc-link-arg-bin={program}={argument}");
-            }
+            println!(
+                "cargo::rustc-link-arg-bin={program}=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive"
+            );
         }
-        println!("cargo::rustc-cfg=own_logarithms");
     }
-    println!("cargo::rustc-check-cfg=cfg(own_logarithms)");
     println!("cargo::rerun-if-changed=cli/build.rs");
 }

@@ -2,13 +2,11 @@
 #![doc(hidden)]
 
 mod index;
-#[cfg(own_logarithms)]
-mod logarithms;
 mod print;
 mod program;
 mod search;
 mod serve;
 
 pub use index::csindex;
-pub use search::{cgrep, csearch};
+pub use search::{cgrep, csearch, csearch_small};
 pub use serve::{csmcp, csweb};

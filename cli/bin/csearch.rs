@@ -1,5 +1,5 @@
 //! The `csearch` program.
 
 fn main() -> std::process::ExitCode {
-    csearch_cli::csearch()
+    csearch_cli::csearch_small()
 }

@@ -5,6 +5,7 @@ mod explain;
 mod flags;
 mod parse;
 mod resolve;
+mod sibling;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -13,7 +14,7 @@ use std::time::Duration;
 use anyhow::Result;
 use csearch_engine::{Regex, syntax::Syntax};
 use csearch_indexer::{Error, Index, path};
-use csearch_searcher::{Stats, file_types, search};
+use csearch_searcher::{Stats, file_types, search, search_text};
 use flags::{Automaton, Flags};
 
 use crate::print::Printer;
@@ -30,16 +31,25 @@ const MANY_CHANGES: u64 = 200;
 
 /// Searches the index.
 pub fn csearch() -> ExitCode {
-    CSEARCH.exit(run(CSEARCH))
+    CSEARCH.exit(run::<true>(CSEARCH))
+}
+
+/// As [`csearch`], but leaves searches that use definitions to a program beside this one.
+pub fn csearch_small() -> ExitCode {
+    CSEARCH.exit(run::<false>(CSEARCH))
 }
 
 /// Searches files or standard input.
 pub fn cgrep() -> ExitCode {
-    CGREP.exit(run(CGREP))
+    CGREP.exit(run::<false>(CGREP))
 }
 
-fn run(program: Program) -> Result<u8> {
+/// Without `IS_FULL`, nothing here leads to the parsers, so they are not linked.
+fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
     let mut flags = parse::flags(program)?;
+    if !IS_FULL && flags.uses_definitions() && program == CSEARCH {
+        return sibling::run();
+    }
     if flags.common.generate(|| flags::command(program))? {
         return Ok(0);
     } else if flags.type_list {
@@ -62,9 +72,14 @@ fn run(program: Program) -> Result<u8> {
     let index = choose_sources(program, &mut flags)?;
     let style = flags.style()?;
     let format = flags.format(&style, index.as_ref())?;
-    let mut request = flags.request(&patterns, index.as_ref(), &format)?;
+    let subject = match IS_FULL {
+        true => flags.with_definitions(&patterns, index.as_ref())?,
+        false => flags.without_definitions(&patterns)?,
+    };
+    let mut request = flags.request(subject, &format)?;
     request.read_streams = program == CGREP;
     let mut printer = Printer::new(program, format, style, &request, flags.stats);
+    let search = if IS_FULL { search } else { search_text };
     let stats = search(index.as_ref(), &request, &mut printer);
     let status = printer.finish(stats.as_ref().ok())?;
     let stats = stats?;

@@ -53,52 +53,69 @@ impl Flags {
         self.options().whole_word(self.word_regexp).whole_line(self.line_regexp)
     }
 
-    pub(super) fn request(
+    pub(super) fn uses_definitions(&self) -> bool {
+        self.sym.is_some() || self.words.is_some() || self.rank
+    }
+
+    fn dialect(&self) -> Dialect {
+        let mut dialect = Dialect::default();
+        dialect.multi_line = self.multiline && self.sym.is_none();
+        dialect.backtrack = self.backtrack;
+        dialect
+    }
+
+    /// A request for the main patterns alone.
+    fn for_patterns(&self, patterns: &[String]) -> Result<Request> {
+        let mut dialect = self.dialect();
+        // A template numbers the groups of all patterns in one sequence, which a set does not.
+        dialect.many = !self.patterns_from.is_empty() && self.replace.is_none();
+        let pattern = Pattern::with_dialect(patterns, self.main_options(), dialect);
+        Ok(Request::new(pattern.map_err(advise)?))
+    }
+
+    /// A request for what is searched for, where there are no definitions.
+    pub(super) fn without_definitions(&self, patterns: &[String]) -> Result<Request> {
+        if self.sym.is_some() || self.words.is_some() {
+            return Err(csearch_symbols::Error::Absent.into());
+        }
+        self.for_patterns(patterns)
+    }
+
+    /// A request for what is searched for, with the definitions of `index` if it uses them.
+    pub(super) fn with_definitions(
         &self,
         patterns: &[String],
         index: Option<&Index>,
-        format: &Format,
     ) -> Result<Request> {
-        let mut dialect = Dialect::default();
-        (dialect.multi_line, dialect.backtrack) =
-            (self.multiline && self.sym.is_none(), self.backtrack);
-        let conditions = |patterns: &[String]| -> Result<Vec<_>> {
-            patterns
-                .iter()
-                .map(|pattern| {
-                    Pattern::with_dialect(&[pattern], self.options(), dialect).map_err(advise)
-                })
-                .collect()
+        let symbols = match index.filter(|_| self.uses_definitions()).map(Symbols::open) {
+            None | Some(Err(csearch_symbols::Error::Absent)) => {
+                return self.without_definitions(patterns);
+            }
+            Some(symbols) => Arc::new(symbols?),
         };
-        let (and, not, has, lacks) = (
-            conditions(&self.and)?,
-            conditions(&self.not)?,
-            conditions(&self.has)?,
-            conditions(&self.lacks)?,
-        );
-        // A template numbers the groups of all patterns in one sequence, which a set does not.
-        dialect.many = !self.patterns_from.is_empty() && self.replace.is_none();
-        let symbols =
-            || index.map_or(Err(csearch_symbols::Error::Absent), Symbols::open).map(Arc::new);
-        let mut request = match &self.words {
-            Some(words) => Request::by_words(symbols()?, words, BEST_NAMES)?,
-            None => Request::new(
-                Pattern::with_dialect(patterns, self.main_options(), dialect).map_err(advise)?,
-            ),
-        };
-        if self.sym.is_some() {
-            (request.subject, request.symbols) =
-                (Subject::Definitions(Vec::new()), Some(symbols()?));
-        } else if self.rank && self.words.is_none() {
-            request.symbols = match symbols() {
-                Err(csearch_symbols::Error::Absent) => None,
-                symbols => Some(symbols?),
-            };
+        if let Some(words) = &self.words {
+            return Ok(Request::by_words(symbols, words, BEST_NAMES)?);
         }
+        let mut request = self.for_patterns(patterns)?;
+        request.symbols = Some(symbols);
+        if self.sym.is_some() {
+            request.subject = Subject::Definitions(Vec::new());
+        }
+        Ok(request)
+    }
+
+    /// `request` with all that the other flags say.
+    pub(super) fn request(&self, mut request: Request, format: &Format) -> Result<Request> {
+        let conditions = |patterns: &[String]| -> Result<Vec<_>> {
+            let compile =
+                |pattern| Pattern::with_dialect(&[pattern], self.options(), self.dialect());
+            patterns.iter().map(|pattern| compile(pattern).map_err(advise)).collect()
+        };
+        (request.and, request.not) = (conditions(&self.and)?, conditions(&self.not)?);
+        (request.has, request.lacks) = (conditions(&self.has)?, conditions(&self.lacks)?);
         if self.rank {
             request.order = Order::Ranked { quick: false, after: None };
         }
-        (request.and, request.not, request.has, request.lacks) = (and, not, has, lacks);
         (request.invert, request.max_count) = (self.invert_match, self.max_count);
         (request.cached, request.brute) = (self.cached, self.brute);
         (request.threads, request.explain) =

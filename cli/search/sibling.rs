@@ -1,0 +1,31 @@
+//! Handing a search over to `csearch-full`.
+//!
+//! The parsers and the definitions index hold tens of thousands of pointers, and relocating those
+//! takes longer than a rare query does. So `csearch` leaves them to a program beside it.
+
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+const NAME: &str = "csearch-full";
+
+/// Runs it with this program's arguments, and returns its exit status.
+pub(super) fn run() -> Result<u8> {
+    let own = std::env::current_exe().and_then(std::fs::canonicalize)?;
+    let program = own.with_file_name(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
+    let mut command = Command::new(&program);
+    command.args(std::env::args_os().skip(1));
+    become_program(command).with_context(|| {
+        format!("this search needs {}, which is installed with csearch", program.display())
+    })
+}
+
+#[cfg(unix)]
+fn become_program(mut command: Command) -> std::io::Result<u8> {
+    Err(std::os::unix::process::CommandExt::exec(&mut command))
+}
+
+#[cfg(not(unix))]
+fn become_program(mut command: Command) -> std::io::Result<u8> {
+    Ok(command.status()?.code().map_or(2, |code| code as u8))
+}
