@@ -3,18 +3,20 @@
 mod json;
 mod lines;
 mod links;
+pub(crate) mod messages;
 mod out;
 mod patch;
 mod patch_names;
 
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 use csearch_searcher::{Error, File, Found, Line, Order, Request, Sink, Stats};
 pub(crate) use lines::Layout;
-pub(crate) use links::Links;
+pub(crate) use links::{Links, wsl_prefix};
+use messages::Tally;
 use out::{Out, Paint, Place};
 pub(crate) use out::{Style, harmless};
 pub(crate) use patch::{PATCH_CONTEXT, Patch};
@@ -31,20 +33,12 @@ pub(crate) enum Format {
     Patch(Patch),
 }
 
-/// The figures of `--stats`, and of the JSON summary.
-#[derive(Default)]
-struct Tally {
-    matches: u64,
-    lines: u64,
-    files: u64,
-}
-
 pub(crate) struct Printer {
     program: Program,
     format: Format,
     out: Out,
     lines: lines::Lines,
-    json: json::Messages,
+    json: json::Json,
     counts_matches: bool,
     prints_stats: bool,
     start: Instant,
@@ -72,7 +66,7 @@ impl Printer {
             format,
             out: Out::new(style),
             lines: lines::Lines::new(is_multi_line),
-            json: json::Messages::default(),
+            json: json::Json::default(),
             prints_stats,
             start: Instant::now(),
             tally: Tally::default(),
@@ -83,21 +77,19 @@ impl Printer {
 
     /// Prints what is left, and returns the exit status.
     pub fn finish(mut self, stats: Option<&Stats>) -> io::Result<u8> {
-        let (Tally { matches, lines, files }, printed) = (&self.tally, self.out.written());
-        match stats {
-            Some(stats) if matches!(self.format, Format::Json { .. }) => {
-                json::summary(&mut self.out, &self.tally, stats, self.start.elapsed())
+        if let Some(stats) = stats {
+            let tally = Tally {
+                elapsed: stats.verify_time,
+                searches: stats.candidate_files,
+                bytes_searched: stats.bytes_read,
+                bytes_printed: self.out.written(),
+                ..self.tally
+            };
+            if matches!(self.format, Format::Json { .. }) {
+                json::summary(&mut self.out, &tally, self.start.elapsed());
+            } else if self.prints_stats {
+                tally.describe(&mut self.out.buffer, self.start.elapsed());
             }
-            Some(stats) if self.prints_stats => write!(
-                self.out.buffer,
-                "\n{matches} matches\n{lines} matched lines\n{files} files contained matches\n{} files searched\n\
-                 {printed} bytes printed\n{} bytes searched\n{:.6} seconds spent searching\n{:.6} seconds total\n",
-                stats.candidate_files,
-                stats.bytes_read,
-                stats.verify_time.as_secs_f64(),
-                self.start.elapsed().as_secs_f64(),
-            )?,
-            _ => {}
         }
         self.out.finish()?;
         Ok(match self.found_any {
