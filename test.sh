@@ -1,21 +1,10 @@
 #!/usr/bin/env bash
-# Runs every test. Needs Rust, Node 20 and git; installs the npm packages and, if there is none, a browser.
+# Runs every test. Needs Rust, Node 20 and Python 3.11; installs the other tools, which .ci/tools.sh lists.
 set -euo pipefail
 cd "$(dirname "$0")"
+source .ci/tools.sh
 
-has_browser() {
-  [ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null
-}
-
-install_browser() {
-  if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
-    apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium
-  else
-    npx playwright-core install chromium
-  fi >/dev/null
-}
-
-{ npm ci --no-audit --no-fund && { has_browser || install_browser; }; } &
+install_tools &
 installing=$!
 cargo test --workspace --locked --no-run
 wait "$installing"
