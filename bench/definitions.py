@@ -72,7 +72,7 @@ def output_of(argv: list[str | Path], files: list[str]) -> list[str]:
 
 
 def place(path: str, line: int, name: str) -> Place:
-    """Evens out spelling: Ctags respaces C++ operators, drops the `#` of `#private` and keeps all of `[Symbol.iterator]`."""
+    """Evens out spelling: Ctags respaces operators, drops the `#` of `#private`, keeps all of `[Symbol.iterator]`."""
     if computed := re.fullmatch(r"\[(?:\w+\.)*(\w+)\]", name):
         name = computed[1]
     return path, line, "operator" if re.match(r"operator\b", name) else name.removeprefix("#")
