@@ -1,5 +1,6 @@
 //! What all the programs share: messages, exit codes, and generated man pages and completions.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -8,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Command, ValueEnum};
 use clap_complete::Shell;
-use csearch_indexer::{Error, Index};
+use csearch_indexer::{Error, Index, RuleFault};
 
 use crate::print::harmless;
 
@@ -22,6 +23,12 @@ impl Program {
         let lines: Vec<_> =
             message.to_string().lines().map(|line| harmless(line.as_bytes())).collect();
         let _ = writeln!(io::stderr(), "{}: {}", self.0, lines.join("\n"));
+    }
+
+    /// Names each of the files once, however many roots it reaches.
+    pub fn warn_of_rules(self, faults: &[RuleFault]) {
+        let messages: BTreeSet<_> = faults.iter().map(ToString::to_string).collect();
+        messages.iter().for_each(|message| self.warn(message));
     }
 
     /// Status 2 and a message for an error. A closed pipe is none.

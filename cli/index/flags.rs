@@ -28,6 +28,9 @@ pub(super) struct Flags {
     /// Forget all roots first
     #[arg(long)]
     pub reset: bool,
+    /// Read every file again, even if it seems unchanged
+    #[arg(long)]
+    pub reread: bool,
     /// Keep the index in ./.csindex, where searches from here and below find it
     #[arg(long, conflicts_with = "index")]
     pub local: bool,
@@ -59,7 +62,7 @@ pub(super) struct Flags {
 }
 
 #[derive(Args)]
-#[group(multiple = false, conflicts_with_all = ["paths", "remove", "reset", "watch", "symbols", "no_symbols"])]
+#[group(multiple = false, conflicts_with_all = ["paths", "remove", "reset", "reread", "watch", "symbols", "no_symbols"])]
 pub(super) struct Question {
     /// Print the roots
     #[arg(long)]

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use csearch_indexer::{Error, Index, Kind, LOCAL_NAME, Summary, WatchEvent, Watcher, Writer, path};
+use csearch_indexer::{Error, Index, Kind, Summary, WatchEvent, Watcher, Writer, path};
 pub(crate) use flags::TreeFlags;
 use flags::{Flags, Question};
 use indicatif::{DecimalBytes, HumanCount};
@@ -33,14 +33,14 @@ fn run() -> Result<u8> {
         return Ok(0);
     }
     if flags.local {
-        flags.common.index = Some(std::path::absolute(LOCAL_NAME)?);
+        flags.common.index = Some(std::path::absolute(csearch_indexer::LOCAL_NAME)?);
     }
     match (&flags.question, flags.common.open_index()) {
         (Question { list: true, .. }, Err(Error::NoIndex(_))) => return Ok(0),
         (Question { list: true, .. }, index) => return questions::list(&index?),
         (Question { status: true, .. }, index) => return questions::status(&index?, flags.json),
         (Question { check: true, .. }, index) => return questions::check(&index?),
-        (Question { why: Some(path), .. }, index) => return questions::why(&index?, path),
+        (Question { why: Some(path), .. }, index) => return questions::why(CSINDEX, &index?, path),
         (_, Err(absent @ Error::NoIndex(_))) if flags.paths.is_empty() && !flags.reset => {
             match flags.local {
                 true => flags.paths.push(".".into()),
@@ -68,6 +68,9 @@ fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
     }
     if flags.reset {
         writer.reset();
+    }
+    if flags.reread {
+        writer.reread();
     }
     flags.remove.iter().try_for_each(|root| writer.remove(root))?;
     add_roots(writer, &flags.paths, &flags.tree)?;
@@ -101,6 +104,7 @@ pub(crate) fn update(
     configure(&mut writer)?;
     let summary = progress::show("indexing", quiet, |progress| writer.update(progress))?;
     report_trouble(program, &summary);
+    program.warn_of_rules(&summary.index.rule_faults());
     let totals = summary.index.totals();
     if !quiet {
         writeln!(
@@ -161,10 +165,15 @@ fn list_skipped(index: &Index) -> Result<()> {
 }
 
 fn watch(dir: &Path, quiet: bool) -> Result<(), Error> {
+    let mut faults = Index::open(dir)?.rule_faults();
     Watcher::new(dir)?.run(&AtomicBool::new(false), |event| match event {
         WatchEvent::Ready if !quiet => CSINDEX.warn("watching; stop with Ctrl-C"),
         WatchEvent::Updated(summary) => {
             report_trouble(CSINDEX, summary);
+            if faults != summary.index.rule_faults() {
+                faults = summary.index.rule_faults();
+                CSINDEX.warn_of_rules(&faults);
+            }
             update_symbols(dir, true).unwrap_or_else(|error| CSINDEX.warn(error));
         }
         WatchEvent::Degraded(cause) => {

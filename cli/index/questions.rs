@@ -5,14 +5,16 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use csearch_indexer::{Basis, Decoding, Index, Kind, Root, Skip, Verdict, Watcher, path};
+use csearch_indexer::{
+    Basis, Decoding, Index, Kind, Root, Skip, Verdict, WatchStatus, Watcher, path,
+};
 use csearch_symbols::Symbols;
 use indicatif::{DecimalBytes, HumanCount, HumanDuration};
 use serde_json::{Value, json};
 
 use super::flags::spell;
 use crate::print::harmless;
-use crate::program::counted;
+use crate::program::{Program, counted};
 
 pub(super) fn list(index: &Index) -> Result<u8> {
     let mut out = io::stdout();
@@ -42,6 +44,7 @@ pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
     }
     let (totals, watched, symbols) =
         (index.totals(), Watcher::is_running(index.dir()), symbol_counts(index)?);
+    let (watcher, faults) = (Watcher::status(index.dir()), index.rule_faults());
     let is_missing = |root: &Root| !path::to_os(&root.path).exists();
     let mut out = io::stdout();
     if as_json {
@@ -56,7 +59,9 @@ pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
             "index_bytes": index.size(),
             "age_seconds": index.age().as_secs(),
             "watcher": watched,
+            "watcher_status": watcher,
             "skipped": skipped,
+            "rule_faults": faults.iter().map(ToString::to_string).collect::<Value>(),
             "symbols": symbols.map(|(definitions, over)| json!({ "definitions": definitions, "files_over_limit": over })),
         });
         writeln!(out, "{status:#}")?;
@@ -94,9 +99,24 @@ pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
         "skipped  {}",
         if reasons.is_empty() { "nothing".to_owned() } else { reasons.join(", ") }
     )?;
-    writeln!(out, "watcher  {}", if watched { "running" } else { "not running" })?;
+    for fault in faults {
+        writeln!(out, "rules    {}", harmless(fault.to_string().as_bytes()))?;
+    }
+    writeln!(out, "watcher  {}", harmless(describe_watcher(watched, watcher).as_bytes()))?;
     writeln!(out, "symbols  {}", symbols.map_or("none".to_owned(), describe_symbols))?;
     Ok(0)
+}
+
+fn describe_watcher(is_running: bool, status: Option<WatchStatus>) -> String {
+    let Some(status) = status else {
+        return if is_running { "running" } else { "not running" }.to_owned();
+    };
+    let place = if status.background { " in the background" } else { "" };
+    let state = match status.trouble {
+        Some(trouble) => format!("{trouble}; searches look for changes themselves"),
+        None => format!("watching {}", counted(status.watches, "path")),
+    };
+    format!("running{place} as process {}: {state}", status.process)
 }
 
 pub(super) fn describe_symbols((definitions, over_limit): (u64, u64)) -> String {
@@ -111,13 +131,14 @@ pub(super) fn describe_symbols((definitions, over_limit): (u64, u64)) -> String 
 }
 
 /// Status 0 if it is searched, and else 1.
-pub(super) fn why(index: &Index, given: &Path) -> Result<u8> {
+pub(super) fn why(program: Program, index: &Index, given: &Path) -> Result<u8> {
     // A link inside a root is judged as the link; any other path, as where it leads.
     let as_link = path::resolve_parent(given)
         .ok()
         .filter(|link| given.is_symlink() && index.root_of(link).is_some());
     let target = as_link.map_or_else(|| path::resolve(given), Ok)?;
     let verdict = index.why(&target)?;
+    program.warn_of_rules(&index.rule_faults_at(&target)?);
     let mut answer = match &verdict {
         Verdict::Outside => "not indexed: no root holds it; `csindex DIR` adds one".to_owned(),
         Verdict::Directory | Verdict::Text { indexed: true } => "indexed".to_owned(),

@@ -126,6 +126,7 @@ fn remark(program: Program, stats: &Stats, has_index: bool) {
             path::to_os(root).display()
         ));
     }
+    program.warn_of_rules(&stats.rule_faults);
     let is_slow = !stats.watched && stats.freshness_time > SLOW_SWEEP;
     if !has_index || !(is_slow || stats.changed_files > MANY_CHANGES) || !io::stderr().is_terminal()
     {

@@ -170,6 +170,11 @@ impl RuleFiles {
     /// The names that bring rules to a directory, strongest first. Their positions are stored.
     pub const NAMES: [&str; 6] =
         [".csearchignore", ".rgignore", ".ignore", ".gitignore", ".git", ".jj"];
+
+    /// Whether there is a `.csearchignore`, which no other program heeds.
+    pub fn has_our_own(self) -> bool {
+        self.present & 1 != 0
+    }
 }
 
 /// How much an index holds.

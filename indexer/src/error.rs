@@ -3,7 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::format::VERSION;
+use crate::format::names::VERSION;
+use crate::platform::spelling::to_os;
 
 /// A failure to read or write the index, or a file in it.
 #[derive(Debug, thiserror::Error)]
@@ -39,12 +40,19 @@ pub enum Error {
     AlreadyWatched(PathBuf),
     #[error("{path}: {cause}")]
     Io { path: PathBuf, cause: io::Error },
+    #[error("out of watches, so it holds none; raise fs.inotify.max_user_watches")]
+    OutOfWatches,
+    #[error(
+        "{0} was not made here by you, and may lead outside its directory; \
+         delete it, or name it with --index if you trust it"
+    )]
+    Untrusted(PathBuf),
 }
 
 impl Error {
     /// A failure at a path in the index's own spelling.
     pub fn at(path: &[u8], cause: io::Error) -> Error {
-        Error::Io { path: crate::path::to_os(path).into_owned(), cause }
+        Error::Io { path: to_os(path).into_owned(), cause }
     }
 
     pub(crate) fn damaged(file: &Path, fault: &'static str) -> Error {

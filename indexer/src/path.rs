@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use std::path::Path;
 
 use crate::error::{At, Result};
-pub use crate::platform::{from_os, to_os};
+pub use crate::platform::spelling::{from_os, to_os};
 
 /// The real, absolute spelling of `path`, which must exist.
 pub fn resolve(path: &Path) -> Result<Vec<u8>> {

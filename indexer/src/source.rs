@@ -5,7 +5,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 
-use crate::platform::{self, Cursor, FileType, Stat};
+use crate::platform::{self, Cursor, FileType, Stat, is_gone};
 use crate::{Decoder, Root, RootOptions, Stamp};
 
 /// An open regular file under a root.
@@ -32,9 +32,11 @@ impl<'r> Source<'r> {
         }))
     }
 
-    /// Makes the stamp one that is safe to store. It may wait a few milliseconds.
+    /// Makes the stamp one that is safe to store. It may wait a few milliseconds, or for a write
+    /// that is under way.
     pub(crate) fn settle(&mut self) -> io::Result<()> {
         self.stat = platform::settled(self.stat, || platform::stat_file(&self.file))?;
+        platform::await_write(&self.file, &self.stat);
         Ok(())
     }
 
@@ -62,9 +64,4 @@ impl<'r> Source<'r> {
     pub fn text(&self) -> Decoder<impl Read + '_> {
         Decoder::of_file(Cursor { file: &self.file, offset: 0 }, self.options)
     }
-}
-
-/// Whether `error` only says that the path no longer exists.
-pub(crate) fn is_gone(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
 }

@@ -8,6 +8,11 @@ use crate::build::{self, BLOCK_BYTES};
 use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Manifest};
 use crate::format::names;
+use crate::index::Located;
+use crate::root;
+use crate::tree::changes::{Changes, Purpose};
+use crate::tree::leads::Leads;
+use crate::tree::path_set::PathSet;
 use crate::{Index, Kind, Progress, Root, RootOptions, Segment, location, path, platform};
 
 /// The right to change an index. It lasts until the writer is used or dropped, or its process dies.
@@ -20,6 +25,7 @@ pub struct Writer {
     scopes: Vec<Vec<u8>>,
     /// Whether a directory was named, or nothing, rather than single files.
     verify: bool,
+    purpose: Purpose,
     repaired: Option<Error>,
     roots_lost: bool,
     block_bytes: usize,
@@ -46,6 +52,11 @@ impl Writer {
     pub fn open(dir: &Path, waiting: impl FnOnce()) -> Result<Writer> {
         location::ensure_ours(dir)?;
         platform::create_private_dir(dir).at(dir)?;
+        Writer::open_existing(dir, waiting)
+    }
+
+    /// As [`Writer::open`], but a directory that has been deleted is not made again.
+    pub(crate) fn open_existing(dir: &Path, waiting: impl FnOnce()) -> Result<Writer> {
         let lock_path = dir.join(names::LOCK);
         let lock = platform::private_file(&lock_path).at(&lock_path)?;
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
@@ -77,6 +88,7 @@ impl Writer {
             committed,
             scopes,
             verify: false,
+            purpose: Purpose::Update,
             repaired,
             roots_lost,
             block_bytes,
@@ -154,6 +166,11 @@ impl Writer {
         &self.index
     }
 
+    /// Makes the update read every file again, for the edits that leave no trace in a stamp.
+    pub fn reread(&mut self) {
+        self.purpose = Purpose::Reread;
+    }
+
     /// Sets the size of the blocks of the files that this update reads. Any size is correct.
     pub fn block_bytes(&mut self, bytes: usize) {
         self.block_bytes = bytes;
@@ -162,29 +179,19 @@ impl Writer {
     /// Reads what has changed and commits. A damaged index is built afresh from its roots.
     pub fn update(mut self, progress: &Progress) -> Result<Summary> {
         self.verify |= self.scopes.is_empty();
-        self.run(None, progress)
+        self.run(Leads::none(), progress)
     }
 
-    /// As `update`, but if `commit` is still the latest, looks only in the directories `suspects`.
-    pub(crate) fn update_suspects(
-        self,
-        commit: u64,
-        suspects: Option<Vec<Vec<u8>>>,
-        progress: &Progress,
-    ) -> Result<Summary> {
-        let suspects = suspects.filter(|_| commit == self.index.token);
-        self.run(suspects, progress)
-    }
-
-    fn run(mut self, suspects: Option<Vec<Vec<u8>>>, progress: &Progress) -> Result<Summary> {
+    /// Updates where `leads` point, which must be leads for the commit that this writer opened.
+    pub(crate) fn run(mut self, leads: Leads, progress: &Progress) -> Result<Summary> {
         if self.roots_lost && self.index.roots().is_empty() {
             return Err(Error::RootsLost(self.index.dir));
         }
-        let outcome = match self.attempt(suspects, progress) {
+        let outcome = match self.attempt(leads, progress) {
             Err(damage @ Error::Damaged { .. }) => {
                 self.index.segments.clear();
                 (self.committed, self.repaired) = (None, Some(damage));
-                self.attempt(None, progress)
+                self.attempt(Leads::none(), progress)
             }
             outcome => outcome,
         };
@@ -193,39 +200,30 @@ impl Writer {
         outcome
     }
 
-    fn attempt(
-        &mut self,
-        mut suspects: Option<Vec<Vec<u8>>>,
-        progress: &Progress,
-    ) -> Result<Summary> {
+    fn attempt(&mut self, mut leads: Leads, progress: &Progress) -> Result<Summary> {
         if self.verify && self.committed.is_some() {
             self.index.segments.iter().try_for_each(Segment::verify)?;
         }
-        self.disown()?;
-        let (mut files_read, mut problems, mut missing_roots) = (0, Vec::new(), Vec::new());
-        let mut changed = self.committed.as_ref() != Some(&self.index.choices);
-        // Each scope sees what the ones before it did, so no path is entered twice.
-        for scope in self.distinct_scopes() {
-            let changes = self.index.changes_to_store(&scope, suspects.take())?;
-            for (segment, stale) in self.index.segments.iter_mut().zip(&changes.stale) {
-                stale.iter().try_for_each(|number| segment.delete(number))?;
-                changed |= !stale.is_empty();
-            }
-            let mut fresh = changes.fresh;
-            problems.extend(changes.problems);
-            missing_roots.extend(changes.missing_roots);
-            if !fresh.is_empty() {
-                files_read += fresh.iter().filter(|entry| entry.kind == Kind::Text).count() as u64;
-                let info = build::build(
-                    &self.index,
-                    &mut fresh,
-                    self.block_bytes,
-                    progress,
-                    &mut problems,
-                )?;
-                self.index.segments.push(Segment::open(&self.index.dir, info)?);
-                changed = true;
-            }
+        for root in self.changed_roots() {
+            self.delete_orphans(&root)?;
+            // What was a root may now belong to the one around it.
+            leads.suspects.push(path::split(&root).0.to_vec());
+        }
+        let changes = self.index.compare(&self.scopes(), leads, self.purpose, &|_| true)?;
+        let Changes { stale, mut fresh, mut problems, rule_faults, missing_roots, .. } = changes;
+        let changed = self.committed.as_ref() != Some(&self.index.choices)
+            || stale.iter().any(|stale| !stale.is_empty())
+            || !fresh.is_empty()
+            || rule_faults != self.index.rule_faults();
+        self.index.store_rule_faults(&rule_faults);
+        for (segment, stale) in self.index.segments.iter_mut().zip(&stale) {
+            stale.iter().try_for_each(|number| segment.delete(number))?;
+        }
+        let files_read = fresh.iter().filter(|entry| entry.kind == Kind::Text).count() as u64;
+        if !fresh.is_empty() {
+            let info =
+                build::build(&self.index, &mut fresh, self.block_bytes, progress, &mut problems)?;
+            self.index.segments.push(Segment::open(&self.index.dir, info)?);
         }
         if changed {
             build::compact(&mut self.index)?;
@@ -240,42 +238,38 @@ impl Writer {
         Ok(Summary { index, files_read, problems, missing_roots, repaired })
     }
 
-    /// The scopes, less those inside another. Everywhere, if that is no more or all is to be rebuilt.
-    fn distinct_scopes(&self) -> Vec<Vec<u8>> {
-        let mut scopes = self.scopes.clone();
-        scopes.sort_by(|a, b| path::compare(a, b));
-        scopes.dedup_by(|inner, outer| path::is_within(inner, outer));
-        let is_covered =
-            |root: &Root| scopes.iter().any(|scope| path::is_within(&root.path, scope));
-        if scopes.is_empty()
-            || self.committed.is_none()
-            || self.index.roots().iter().all(is_covered)
-        {
-            return vec![Vec::new()];
+    /// Where to look for changes: everywhere if no path was named, or all is to be rebuilt.
+    fn scopes(&self) -> PathSet {
+        if self.scopes.is_empty() || self.committed.is_none() {
+            return PathSet::of(b"");
         }
-        scopes
+        self.scopes.iter().cloned().collect::<PathSet>().outermost()
     }
 
-    /// Deletes the entries that were made for a root that is gone, or is no longer theirs.
-    fn disown(&mut self) -> Result<()> {
-        let (old, new) =
-            (self.committed.as_ref().map_or(&[][..], |old| &old.roots), self.index.roots());
+    /// The paths of the roots that have come, gone or changed since the last commit.
+    fn changed_roots(&self) -> Vec<Vec<u8>> {
+        let old = self.committed.as_ref().map_or(&[][..], |old| &old.roots);
+        let mut changed = Vec::new();
+        for (these, others) in [(old, self.index.roots()), (self.index.roots(), old)] {
+            let lacking =
+                these.iter().filter(|&root| root::owner(others, &root.path) != Some(root));
+            changed.extend(lacking.map(|root| root.path.clone()));
+        }
+        changed
+    }
+
+    /// Deletes the entries under `dir` that were made for a root that is gone, or is no longer theirs.
+    fn delete_orphans(&mut self, dir: &[u8]) -> Result<()> {
         let mut orphans = Vec::new();
-        for root in old.iter().chain(new).filter(|root| !(old.contains(root) && new.contains(root)))
-        {
-            for found in self.index.subtree(&root.path)? {
-                if self
-                    .index
-                    .root_of(&found.entry.path)
-                    .is_none_or(|owner| owner.id != found.entry.root)
-                {
-                    orphans.push((found.segment, found.number));
-                }
+        for Located { segment, number, entry } in self.index.subtree(dir)? {
+            if self.index.root_of(&entry.path).is_none_or(|owner| owner.id != entry.root) {
+                orphans.push((segment, number));
             }
         }
-        orphans
-            .into_iter()
-            .try_for_each(|(segment, number)| self.index.segments[segment].delete(number))
+        for (segment, number) in orphans {
+            self.index.segments[segment].delete(number)?;
+        }
+        Ok(())
     }
 
     fn commit(&mut self) -> Result<()> {
@@ -293,16 +287,18 @@ impl Writer {
     }
 
     fn is_root(&self, path: &[u8]) -> bool {
-        self.index.roots().iter().any(|root| root.path == path)
+        self.index.root_of(path).is_some_and(|root| root.path == path)
     }
 
     fn set_root(&mut self, path: &[u8], options: Option<RootOptions>) {
         let roots = &mut self.index.choices.roots;
         let ever = roots.iter().chain(self.committed.iter().flat_map(|old| &old.roots));
         let id = ever.map(|root| root.id.wrapping_add(1)).max().unwrap_or(0);
-        roots.retain(|root| root.path != path);
-        roots.extend(options.map(|options| Root { id, path: path.to_vec(), options }));
-        roots.sort_by(|a, b| path::compare(&a.path, &b.path));
+        let place = match roots.binary_search_by(|root| path::compare(&root.path, path)) {
+            Ok(old) => old..old + 1,
+            Err(gap) => gap..gap,
+        };
+        roots.splice(place, options.map(|options| Root { id, path: path.to_vec(), options }));
     }
 }
 

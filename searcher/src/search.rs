@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use csearch_indexer::{Index, Kind};
+use csearch_indexer::{Index, Kind, RuleFault};
 
 use crate::candidates::{Plan, explain};
 use crate::documents::Documents;
@@ -39,6 +39,8 @@ pub struct Stats {
     pub watched: bool,
     /// The roots that do not exist at present.
     pub missing_roots: Vec<Vec<u8>>,
+    /// The ignore files that could not be used, so that more may have been searched than was meant.
+    pub rule_faults: Vec<RuleFault>,
     /// Finding what has changed on disk.
     pub freshness_time: Duration,
     /// Deriving the trigram query.
@@ -142,6 +144,7 @@ fn open_targets<'a>(
             }
         }
         stats.missing_roots.extend_from_slice(&changes.missing_roots);
+        stats.rule_faults.extend_from_slice(&changes.rule_faults);
         stats.watched |= changes.watched;
         if !index.segments().is_empty() {
             let changed = changes.fresh.iter().filter(|new| new.kind == Kind::Text);

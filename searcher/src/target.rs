@@ -27,7 +27,7 @@ impl<'a> Target<'a> {
         let scope = request.files.places().map_or(&[][..], shared_directory);
         let changes = match &request.changes {
             Some(known) => known.clone(),
-            None if request.cached => Arc::default(),
+            None if request.cached => Arc::new(index.stored_changes(scope)),
             None => Arc::new(index.changes(scope)?),
         };
         Ok(Target {
@@ -60,8 +60,11 @@ impl<'a> Target<'a> {
         if let Some(index) = index
             && index.entry(&scope)?.is_some_and(|entry| is_searched(entry.kind))
         {
-            let changes =
-                if request.cached { Changes::default() } else { index.changes(&scope)? };
+            let changes = if request.cached {
+                index.stored_changes(&scope)
+            } else {
+                index.changes(&scope)?
+            };
             // What is named is searched even if a new rule leaves it out.
             let is_left_out = |new: &csearch_indexer::Entry<'_>| {
                 path::is_within(&scope, &new.path) && !is_searched(new.kind)

@@ -220,6 +220,37 @@ fn the_rules_are_ripgreps_and_each_can_be_asked_about() {
 }
 
 #[test]
+fn an_ignore_file_that_cannot_be_used_is_reported_until_it_is_mended() {
+    let huge: String = (0..30_000).map(|n| format!("dir{n}/*/x?y{n}*\n")).collect();
+    let cases = [
+        (utf16("\u{FEFF}*.log\r\n", u16::to_le_bytes), "save the file as UTF-8"),
+        (b"caf\xE9\n".to_vec(), "line 1 is not used"),
+        (b"ok\n*.{log\n".to_vec(), "line 2: "),
+        ((huge + "*.log\n").into_bytes(), "none of its rules can be used"),
+    ];
+    for (rules, reason) in cases {
+        let site = Site::new();
+        site.write("d/.ignore", rules);
+        site.write("d/a.log", "marker\n");
+        site.write("e/b", "marker\n");
+        for command in ["csindex .", "csearch -l marker", "csindex --status >&2"] {
+            let run = site.run(command);
+            assert!(run.status == 0 && run.err.contains("d/.ignore: "), "{command}: {run:?}");
+            assert!(run.err.contains(reason), "{command}: {run:?}");
+        }
+        assert_eq!(site.ok("csearch -l marker"), "d/a.log\ne/b\n");
+        assert_eq!(site.run("csearch -l marker e").err, "");
+        let run = site.run("echo '*.log' > d/.ignore; csearch -l marker; csindex -q");
+        assert_eq!((&*run.out, &*run.err), ("e/b\n", ""));
+    }
+    let site = Site::with(&[("a", "marker\n")]);
+    for (make, reason) in [("mkfifo", "not a regular file"), ("ln -s nowhere", "No such file")] {
+        let run = site.run(&format!("rm -f .ignore; {make} .ignore; csearch -l marker"));
+        assert!(run.out == "a\n" && run.err.contains(reason), "{run:?}");
+    }
+}
+
+#[test]
 fn options_are_remembered_and_undone() {
     let site = Site::with(&[
         (".h", "marker"),

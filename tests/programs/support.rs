@@ -127,6 +127,30 @@ pub fn eventually(mut condition: impl FnMut() -> bool) {
     }
 }
 
+/// Runs the calling test again as the root of new user and mount namespaces, where it does `work`.
+/// That may mount things and lower limits. Where the system forbids it, the test is passed over.
+pub fn in_own_namespaces(work: impl FnOnce()) {
+    const INSIDE: &str = "CSEARCH_TEST_INSIDE";
+    if std::env::var_os(INSIDE).is_some() {
+        return work();
+    }
+    let unshare = || {
+        let mut command = Command::new("unshare");
+        command.args(["--map-root-user", "--mount"]);
+        command
+    };
+    let scratch = tempfile::tempdir().unwrap();
+    let trial = unshare().args(["mount", "-t", "tmpfs", "none"]).arg(scratch.path()).output();
+    if !trial.is_ok_and(|trial| trial.status.success()) {
+        return eprintln!("skipped: no namespaces");
+    }
+    let mut again = unshare();
+    again.arg(std::env::current_exe().unwrap()).env(INSIDE, "1").env("TMPDIR", scratch.path());
+    let output = again.args(["--exact", std::thread::current().name().unwrap()]).output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(report.contains("1 passed"), "{report}");
+}
+
 /// Lines of random words.
 pub fn prose(rng: &mut fastrand::Rng, lines: usize) -> String {
     (0..lines * 40)

@@ -2,15 +2,37 @@
 #![cfg(target_os = "linux")]
 
 use std::fs;
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
-use crate::support::{Site, Watching, eventually};
+use crate::support::{Site, Watching, eventually, in_own_namespaces};
 
-fn watches(watcher: &Watching) -> usize {
+/// The kernel's line about each watch that it holds.
+fn watches(watcher: &Watching) -> Vec<String> {
     let descriptors = fs::read_dir(format!("/proc/{}/fdinfo", watcher.0.id())).unwrap().flatten();
-    descriptors
-        .flat_map(|file| fs::read_to_string(file.path()))
-        .map(|info| info.matches("inotify wd:").count())
-        .sum()
+    let info: String = descriptors.flat_map(|file| fs::read_to_string(file.path())).collect();
+    info.lines().filter(|line| line.starts_with("inotify wd:")).map(str::to_owned).collect()
+}
+
+fn has_watch(watcher: &Watching, path: &Path) -> bool {
+    let inode = format!(" ino:{:x} ", path.metadata().unwrap().ino());
+    watches(watcher).iter().any(|line| line.contains(&inode))
+}
+
+/// An index that is large enough not to be rewritten by each update.
+fn padded() -> Site {
+    let site = Site::new();
+    (0..200).for_each(|n| site.write(format!("pad/{n}"), "x\n"));
+    site
+}
+
+#[track_caller]
+fn wait_for_update(site: &Site) {
+    eventually(|| {
+        let index = csearch_indexer::Index::open(&site.index).unwrap();
+        index.changes(b"").is_ok_and(|changes| changes.watched && changes.fresh.is_empty())
+    });
 }
 
 #[test]
@@ -38,9 +60,10 @@ fn ignored_trees_are_not_watched() {
         ("gen/deep/b.c", "word\n"),
     ]);
     let watcher = site.watch();
-    assert_eq!(watches(&watcher), 4);
+    let is_watched = |dir| has_watch(&watcher, &site.tree.join(dir));
+    assert!(is_watched("gen/deep") && !is_watched("build") && !is_watched("build/x"));
     assert_eq!(site.ok("echo gen/ >> .ignore; echo word > gen/a.c; csearch word"), "");
-    eventually(|| watches(&watcher) == 2);
+    eventually(|| !is_watched("gen") && !is_watched("gen/deep"));
     assert_eq!(site.ok(": > .ignore; csearch -l word"), "build/x/y/a.c\ngen/a.c\ngen/deep/b.c\n");
 }
 
@@ -101,6 +124,67 @@ fn a_watcher_that_cannot_see_everything_does_not_vouch() {
     let _watcher = site.watch();
     assert!(!site.is_watched());
     assert_eq!(site.ok("echo new > a; csearch new"), "a:new\n");
+}
+
+#[test]
+fn a_write_is_seen_under_every_name_of_its_file() {
+    let site = padded();
+    site.ok("mkdir a b; echo old | tee a/f a/g > a/h; csindex .");
+    let _watcher = site.watch();
+    site.ok("ln a/f b/f; ln a/g ../g");
+    wait_for_update(&site);
+    assert_eq!(site.ok("echo one >> b/f; csearch -l one"), "a/f\nb/f\n");
+    assert_eq!(site.ok("echo two >> ../g; csearch -l two"), "a/g\n");
+
+    let mut held = fs::File::options().append(true).open(site.tree.join("a/h")).unwrap();
+    site.ok("ln a/h b/h; rm a/h");
+    wait_for_update(&site);
+    writeln!(held, "three").unwrap();
+    assert_eq!(site.ok("csearch -l three"), "b/h\n");
+}
+
+#[test]
+fn mounts_are_followed() {
+    in_own_namespaces(|| {
+        let site = padded();
+        site.ok(
+            "mkdir d; echo below > d/a; : > f; echo old > ../f; mount --bind ../f f; csindex .",
+        );
+        let _watcher = site.watch();
+        assert_eq!(site.ok("echo one >> ../f; csearch -l one"), "f\n");
+        assert_eq!(site.ok("mount -t tmpfs none d; csearch below"), "");
+        wait_for_update(&site);
+        assert_eq!(site.ok("echo two > d/b; csearch -l two"), "d/b\n");
+        assert_eq!(site.ok("umount d f; csearch -l 'below|one|two'"), "d/a\n");
+    });
+}
+
+#[test]
+fn out_of_watches_it_gives_them_back_and_says_so() {
+    in_own_namespaces(|| {
+        let site = Site::with(&[("a", "old\n")]);
+        fs::write("/proc/sys/user/max_inotify_watches", "60").unwrap();
+        let watcher = site.watch();
+        assert!(site.is_watched());
+        site.ok("mkdir $(seq 100)");
+        eventually(|| site.ok("csindex --status").contains("out of watches"));
+        assert_eq!(watches(&watcher), [""; 0]);
+        assert_eq!(site.ok("echo new > 99/a; csearch new"), "99/a:new\n");
+    });
+}
+
+#[test]
+fn with_too_few_watches_for_files_a_new_link_is_still_followed() {
+    in_own_namespaces(|| {
+        let site = padded();
+        site.ok("mkdir x y; echo old > x/f; csindex .");
+        fs::write("/proc/sys/user/max_inotify_watches", "100").unwrap();
+        let watcher = site.watch();
+        assert!(site.is_watched() && !has_watch(&watcher, &site.tree.join("x/f")));
+        assert_eq!(site.ok("ln x/f y/g; echo one >> y/g; csearch -l one"), "x/f\ny/g\n");
+        wait_for_update(&site);
+        assert_eq!(site.ok("echo two >> y/g; csearch -l two"), "x/f\ny/g\n");
+    });
 }
 
 #[test]

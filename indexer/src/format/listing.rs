@@ -3,6 +3,7 @@
 //! Each is defined by a test on an entry. A segment that lacks a list is scanned with that test.
 
 use crate::entry::{Entry, Kind};
+use crate::path;
 
 /// One such list. The numbers are the tags of their sections.
 #[derive(Clone, Copy)]
@@ -11,11 +12,15 @@ pub(super) enum Listing {
     Directories = 2,
     Unindexed = 3,
     GitEntries = 4,
+    Dotted = 5,
+    OwnRules = 6,
 }
 
 impl Listing {
-    pub const ALL: [Listing; 4] =
-        [Listing::Exceptions, Listing::Directories, Listing::Unindexed, Listing::GitEntries];
+    pub const ALL: [Listing; 6] = {
+        use Listing::*;
+        [Exceptions, Directories, Unindexed, GitEntries, Dotted, OwnRules]
+    };
 
     pub fn holds(self, entry: &Entry<'_>) -> bool {
         match self {
@@ -23,6 +28,11 @@ impl Listing {
             Listing::Directories => entry.kind == Kind::Directory,
             Listing::Unindexed => entry.outdated,
             Listing::GitEntries => entry.path.ends_with(b"/.git"),
+            Listing::Dotted => {
+                !matches!(entry.kind, Kind::Skipped(_))
+                    && path::split(&entry.path).1.starts_with(b".")
+            }
+            Listing::OwnRules => entry.rules.has_our_own(),
         }
     }
 }

@@ -8,7 +8,7 @@ use roaring::RoaringBitmap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{VERSION, names};
+use super::names::{self, VERSION};
 use crate::error::{At, Error, Result};
 use crate::{Root, Totals, platform};
 

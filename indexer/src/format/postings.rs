@@ -5,7 +5,7 @@
 //! *packed*: a bitmap without its zero bytes. Dense ones are a plain bitmap. A chunk stands alone,
 //! so stripes that are ruled out are skipped, and a build joins chunks without decoding them.
 
-use super::{STRIPE_BLOCKS, Stripe};
+use super::block_set::{STRIPE_BLOCKS, Stripe};
 
 /// A chunk of exactly this length is a bitmap.
 const BITMAP_BYTES: usize = STRIPE_BLOCKS / 8;

@@ -4,14 +4,16 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::block_set::{BlockSet, STRIPE_BLOCKS, ones};
 use super::listing::Listing;
 use super::manifest::SegmentInfo;
+use super::names::{self, VERSION};
 use super::pages::Pages;
+use super::postings;
 use super::records::{
     self, BlockRecord, ENTRY_BYTES, FOOTER_BYTES, MAGIC, OptionalSection, SECTIONS, Section,
     TrigramRecord,
 };
-use super::{BlockSet, STRIPE_BLOCKS, VERSION, names, ones, postings};
 use crate::error::Result;
 use crate::{Entry, Totals, path};
 
@@ -82,6 +84,11 @@ impl Segment {
         Ok(segment)
     }
 
+    /// A number that no other segment has. The file's content never changes.
+    pub fn id(&self) -> u64 {
+        self.info.id
+    }
+
     /// The entry of this number, live or not.
     #[inline]
     pub fn entry(&self, number: u32) -> Result<Entry<'_>> {
@@ -120,6 +127,16 @@ impl Segment {
     /// The live entries that are named `.git`.
     pub(crate) fn git_entries(&self) -> Result<Vec<u32>> {
         self.listed(Listing::GitEntries)
+    }
+
+    /// The live entries that are searched though their name starts with a dot.
+    pub(crate) fn dotted(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::Dotted)
+    }
+
+    /// The live entries for directories that hold a `.csearchignore`.
+    pub(crate) fn with_own_rules(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::OwnRules)
     }
 
     /// Whether no later update has replaced or removed the entry.

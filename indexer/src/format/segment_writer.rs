@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::listing::Listing;
 use super::manifest::SegmentInfo;
+use super::names::{self, VERSION};
 use super::page_writer::PageWriter;
+use super::postings;
 use super::records::{self, BlockRecord, MAGIC, OptionalSection, TrigramRecord};
-use super::{VERSION, names, postings};
 use crate::error::{At, Result};
 use crate::{Entry, Totals};
 

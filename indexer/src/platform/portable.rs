@@ -2,25 +2,15 @@
 //!
 //! It offers no change time or inode, so an edit that restores size and modification time is missed.
 
-use std::borrow::Cow;
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::{FileType, Stat};
-use crate::{Stamp, path};
-
-/// `path` as the operating system spells it.
-pub fn to_os(path: &[u8]) -> Cow<'_, Path> {
-    Cow::Owned(String::from_utf8_lossy(path).into_owned().into())
-}
-
-/// `path` as bytes, with `/` between names.
-pub fn from_os(path: &Path) -> Cow<'_, [u8]> {
-    let text = path.to_string_lossy().replace(r"\\?\UNC\", r"\\").replace(r"\\?\", "");
-    Cow::Owned(text.replace('\\', "/").into_bytes())
-}
+use super::spelling::{from_os, to_os};
+use super::stat::{FileType, Names, Stat};
+use crate::entry::Stamp;
+use crate::path;
 
 /// A directory.
 pub struct Dir(PathBuf);
@@ -28,6 +18,14 @@ pub struct Dir(PathBuf);
 impl Dir {
     pub fn open(path: &[u8]) -> io::Result<Dir> {
         Ok(Dir(to_os(path).into_owned()))
+    }
+
+    pub fn open_to_list(path: &[u8]) -> io::Result<Dir> {
+        Dir::open(path)
+    }
+
+    pub fn stat_self(&self) -> io::Result<Stat> {
+        stat(&from_os(&self.0))
     }
 
     pub fn child(&self, name: &[u8]) -> io::Result<Dir> {
@@ -39,11 +37,13 @@ impl Dir {
         Ok(convert(&if follow { path.metadata() } else { path.symlink_metadata() }?))
     }
 
-    pub fn list(&self) -> io::Result<Vec<(Vec<u8>, FileType)>> {
-        let describe = |entry: fs::DirEntry| {
-            Ok((from_os(entry.file_name().as_ref()).into_owned(), file_type(entry.file_type()?)))
-        };
-        self.0.read_dir()?.map(|entry| describe(entry?)).collect()
+    pub fn list(&self) -> io::Result<Names> {
+        let mut names = Names::default();
+        for entry in self.0.read_dir()? {
+            let entry = entry?;
+            names.push(&from_os(entry.file_name().as_ref()), file_type(entry.file_type()?));
+        }
+        Ok(names.sorted())
     }
 }
 
@@ -53,6 +53,13 @@ pub fn stat(path: &[u8]) -> io::Result<Stat> {
     let identity = Stamp::UNKNOWN.digest_with(&from_os(&real));
     Ok(Stat { identity: (0, identity), ..convert(&real.metadata()?) })
 }
+
+pub fn stat_link(path: &[u8]) -> io::Result<Stat> {
+    Ok(convert(&to_os(path).symlink_metadata()?))
+}
+
+/// There is no way to wait here.
+pub fn await_write(_: &File, _: &Stat) {}
 
 pub fn stat_file(file: &File) -> io::Result<Stat> {
     Ok(convert(&file.metadata()?))
@@ -79,6 +86,16 @@ pub fn create_private_dir(dir: &Path) -> io::Result<()> {
 /// Opens `path` for writing. It inherits its directory's permissions.
 pub fn private_file(path: &Path) -> io::Result<File> {
     OpenOptions::new().write(true).create(true).truncate(false).open(path)
+}
+
+/// Owners cannot be told apart here.
+pub fn is_own(path: &Path) -> bool {
+    path.is_file()
+}
+
+/// Whether an empty file is as [`private_file`] made it, rather than a copy that kept its time.
+pub fn is_as_created(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| found.created().ok() == found.modified().ok())
 }
 
 /// Directories cannot be flushed here.

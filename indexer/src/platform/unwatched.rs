@@ -1,18 +1,21 @@
-//! Stands in for `inotify` where events may arrive after the edit has returned. The watcher then
+//! Stands in for `linux` where events may arrive after the edit has returned. The watcher then
 //! updates on a timer, and searches sweep.
 
 use std::io;
 use std::path::Path;
-use std::time::Duration;
+
+use super::notice::{Interest, Notice};
 
 pub enum Events {}
 
+pub enum Listener {}
+
 impl Events {
-    pub fn new(_: &Path, _: &str) -> io::Result<Events> {
-        Err(io::Error::other("this system does not report changes promptly"))
+    pub fn new() -> io::Result<Events> {
+        Err(unsupported())
     }
 
-    pub fn watch(&self, _: &[u8]) -> io::Result<i32> {
+    pub fn watch(&self, _: &[u8], _: Interest) -> io::Result<i32> {
         match *self {}
     }
 
@@ -20,19 +23,49 @@ impl Events {
         match *self {}
     }
 
-    pub fn drain(&self, _: impl FnMut(i32)) -> bool {
+    pub fn mount_points(&self) -> Vec<Vec<u8>> {
         match *self {}
     }
 
-    pub fn wait(&self, _: Duration) {
+    pub fn drain(&self, _: impl FnMut(Notice<'_>)) {
         match *self {}
     }
 
-    pub fn serve(&self, _: impl FnMut(u64) -> Vec<u8>) {
+    pub fn wait(_: Option<&Events>, listener: &Listener) {
+        match *listener {}
+    }
+}
+
+impl Listener {
+    pub fn new(_: &Path, _: &str) -> io::Result<Listener> {
+        Err(unsupported())
+    }
+
+    pub fn serve(&self, _: impl FnMut(&[u8]) -> Vec<u8>) {
+        match *self {}
+    }
+
+    pub fn close(&self) {
         match *self {}
     }
 }
 
-pub fn ask(_: &Path, _: &str, _: u64) -> io::Result<Vec<u8>> {
-    Err(io::ErrorKind::Unsupported.into())
+pub fn ask(_: &Path, _: &str, _: &[u8]) -> io::Result<Vec<u8>> {
+    Err(unsupported())
+}
+
+pub fn is_local(_: &[u8]) -> io::Result<bool> {
+    Ok(false)
+}
+
+pub fn mount_namespace() -> u64 {
+    0
+}
+
+pub fn watch_limit() -> usize {
+    0
+}
+
+fn unsupported() -> io::Error {
+    io::Error::new(io::ErrorKind::Unsupported, "this system does not report changes promptly")
 }

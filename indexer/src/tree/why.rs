@@ -1,6 +1,8 @@
 //! Whether one path is searched as the disk is now, and if not, by which rule.
 
-use super::rules::{self, Rules};
+use super::changes::Purpose;
+use super::rule_file::RuleFault;
+use super::rules::{self, Outside};
 use crate::error::{Error, Result};
 use crate::platform::{self, Dir, FileType};
 use crate::{Decoding, Index, Kind, Root, Skip, Source, path};
@@ -33,7 +35,7 @@ impl Index {
     pub fn why(&self, target: &[u8]) -> Result<Verdict> {
         let Some(root) = self.root_of(target) else { return Ok(Verdict::Outside) };
         let failed = |cause| Error::at(target, cause);
-        let (mut at, mut rules) = (root.path.clone(), Rules::above(root)?);
+        let (mut at, mut rules) = (root.path.clone(), Outside::new(Purpose::Search).rules(root)?);
         let mut file_type = platform::stat(&at).map_err(failed)?.file_type;
         let below = path::relative(target, &root.path).unwrap_or_default();
         for name in below.split(|&byte| byte == b'/').filter(|_| !below.is_empty()) {
@@ -74,6 +76,19 @@ impl Index {
             source.text().decoding()
         };
         inspect().map_err(|cause| Error::at(target, cause))
+    }
+
+    /// The ignore files that bear on `target` and cannot be used, as the disk is now.
+    pub fn rule_faults_at(&self, target: &[u8]) -> Result<Vec<RuleFault>> {
+        let Some(root) = self.root_of(target) else { return Ok(Vec::new()) };
+        let way = std::iter::once(target).chain(path::ancestors(target));
+        let dirs: Vec<_> = way.take_while(|dir| path::is_within(dir, &root.path)).collect();
+        let (mut rules, mut faults) = (Outside::new(Purpose::Search).rules(root)?, Vec::new());
+        for dir in dirs.into_iter().rev().filter(|dir| path::to_os(dir).is_dir()) {
+            rules = rules.enter(dir, rules::probe(dir));
+            faults.extend(rules.faults(dir));
+        }
+        Ok(faults)
     }
 
     fn why_file(&self, path: Vec<u8>, root: &Root) -> Result<Verdict> {

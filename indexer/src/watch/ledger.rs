@@ -1,240 +1,276 @@
-//! Which directories have been touched since a commit.
+//! Where the disk may differ from a commit.
 //!
 //! The invariant, while `commit` is set: each of its entries was compared with the disk after its
-//! directory's watch began, and every difference and every event since is in `touched`.
+//! watch began, and every difference and every event since is in `touched`; or else the entry lies
+//! in an `unsettled` or a `blind` subtree, which searches sweep.
+//!
+//! A clock orders events against updates. Say that `a/x` is edited, and then, during the update,
+//! `b/y` and a file in the new directory `a/new`:
+//!
+//! | Clock | What happens | `touched` |
+//! |---|---|---|
+//! | 0 | `a/x` is written and `a/new` is made | `a` at 0 |
+//! | 1 | an update begins, lists `a` and reads what is new | |
+//! | 1 | `b/y` is written | `a` at 0, `b` at 1 |
+//! | 1 | `a/new/z` is written, and no watch hears it | |
+//! | 2 | the commit is adopted: `a/new` is watched, then compared | |
+//! | 2 | what is older than the update is struck out | `b` at 1, `a/new` at 2 |
+//!
+//! Up to the last step the ledger answers for the old commit, for which `a` leads to `a/new` too.
+//!
+//! Watches are placed by path but stick to the inode. If a directory moves meanwhile, those below
+//! it may miss or land elsewhere. Its parent was watched first and reports the move, which
+//! *unsettles* the subtree until it has been watched and compared again. So does a mount.
 
-use std::io;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Instant;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result};
-use crate::platform::events::Events;
-use crate::source::is_gone;
-use crate::tree::{Purpose, rules, sweep};
-use crate::{Entry, Index, Kind, path};
+use crate::path;
+use crate::platform::notice::Notice;
+use crate::tree::leads::Leads;
+use crate::tree::path_set::PathSet;
 
-pub(super) struct Ledger {
-    events: Option<Events>,
-    state: Mutex<State>,
+/// Beyond so many unsettled subtrees, it is quicker to sweep everything.
+const MOST_UNSETTLED: usize = 1024;
+
+/// A reading of the ledger's clock.
+pub(super) type Tick = u64;
+
+/// What a watch's events mean.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Effect {
+    /// Something in this directory has changed.
+    Listing(Arc<[u8]>),
+    /// A file or a rule of this directory has changed.
+    Suspect(Arc<[u8]>),
+    /// This path may now lead elsewhere.
+    Unsettle(Arc<[u8]>),
+    /// The index or the program may have been replaced.
+    Housekeeping,
+}
+
+/// One reason for having a watch.
+#[derive(PartialEq, Eq)]
+pub(super) struct Concern {
+    /// The name in the directory that it is about. With none, every event counts.
+    pub name: Option<Box<[u8]>>,
+    pub effect: Effect,
 }
 
 #[derive(Default)]
-struct State {
+pub(super) struct Ledger {
     commit: Option<u64>,
-    /// The segments whose entries are watched.
-    adopted: FxHashSet<u64>,
-    /// For each watch, the directories that its events make suspect.
-    watches: FxHashMap<i32, Vec<Vec<u8>>>,
-    /// Each with the mark that was current when it was last touched.
-    touched: FxHashMap<Vec<u8>, u64>,
-    /// Counts the updates begun.
-    mark: u64,
-    /// The mark that was current when events were last lost.
-    lost: Option<u64>,
+    pub watches: FxHashMap<i32, Vec<Concern>>,
+    marks: Marks,
+    blind: Vec<Vec<u8>>,
+    sees_every_file: bool,
+}
+
+/// What events have left.
+#[derive(Default)]
+struct Marks {
+    clock: Tick,
+    roots: PathSet,
+    touched: FxHashMap<Vec<u8>, Tick>,
+    unsettled: FxHashMap<Vec<u8>, Tick>,
     /// The first and the last event since an update began.
     burst: Option<(Instant, Instant)>,
-    /// How many watches and directories there were after the last pruning.
-    pruned: (u64, u64),
+    needs_housekeeping: bool,
+}
+
+/// What was marked when an adoption began.
+pub(super) struct Backlog {
+    began: Tick,
+    pub touched: PathSet,
+    pub unsettled: PathSet,
+}
+
+/// What an adoption found.
+pub(super) struct Adoption {
+    pub commit: u64,
+    /// When the update that made the commit began, if it was the watcher's own.
+    pub update_began: Option<Tick>,
+    pub suspects: Vec<Vec<u8>>,
+    pub blind: Vec<Vec<u8>>,
+    /// Subtrees that could not be watched this time.
+    pub unsettled: Vec<Vec<u8>>,
+    pub sees_every_file: bool,
 }
 
 impl Ledger {
-    pub fn new(events: Option<Events>) -> Ledger {
-        Ledger { events, state: Mutex::default() }
-    }
-
-    /// Records events and answers searches until `done`.
-    pub fn serve(&self, done: &AtomicBool) {
-        let Some(events) = &self.events else { return };
-        while !done.load(Relaxed) {
-            events.wait(Duration::from_millis(200));
-            drop(self.current());
-            events.serve(|commit| {
-                let state = self.current();
-                if state.commit == Some(commit) {
-                    write_answer(state.touched.keys())
-                } else {
-                    Vec::new()
+    pub fn record(&mut self, notice: Notice<'_>) {
+        let marks = &mut self.marks;
+        match notice {
+            Notice::Change { watch, name, is_directory_move } => {
+                for concern in self.watches.get(&watch).into_iter().flatten() {
+                    if concern.name.as_deref().is_none_or(|wanted| wanted == name) {
+                        marks.apply(&concern.effect, name, is_directory_move);
+                    }
                 }
-            });
-        }
-    }
-
-    /// Whether events have come, and then paused for `quiet` or gone on for `latest`.
-    pub fn is_ripe(&self, quiet: Duration, latest: Duration) -> bool {
-        self.current()
-            .burst
-            .is_some_and(|(first, last)| last.elapsed() >= quiet || first.elapsed() >= latest)
-    }
-
-    /// Begins an update. Returns the suspects, if they are known, and a mark for `adopt`.
-    pub fn begin(&self) -> (Option<Vec<Vec<u8>>>, u64) {
-        let mut state = self.current();
-        state.mark += 1;
-        state.burst = None;
-        (state.commit.map(|_| state.touched.keys().cloned().collect()), state.mark)
-    }
-
-    /// Moves on to the commit that the update begun at `mark` made.
-    pub fn adopt(&self, index: &Index, mark: u64) -> Result<()> {
-        let outcome = self.watch_new_segments(index);
-        let mut state = self.current();
-        if outcome.is_err() || state.lost == Some(mark) {
-            state.forget();
-            return outcome.map(drop);
-        }
-        let differences = outcome?;
-        state.touched.retain(|dir, touched| *touched >= mark || has_doubts(index, dir));
-        if differences.iter().any(|dir| !state.touched.contains_key(dir) && !has_doubts(index, dir))
-        {
-            state.note_event();
-        }
-        state.touched.extend(differences.into_iter().map(|dir| (dir, mark)));
-        state.adopted = index.segments.iter().map(|segment| segment.info.id).collect();
-        state.commit = Some(index.token);
-        drop(state);
-        self.prune(index);
-        Ok(())
-    }
-
-    /// Watches what the new segments hold, then returns how the disk already differs from them.
-    fn watch_new_segments(&self, index: &Index) -> Result<Vec<Vec<u8>>> {
-        let blind = |path: &[u8], reason| Error::at(path, io::Error::other(reason));
-        let Some(events) = &self.events else {
-            return Err(blind(&path::from_os(index.dir()), "no change events"));
-        };
-        if let Some(root) = index.roots().iter().find(|root| root.options.follow) {
-            return Err(blind(&root.path, "followed links can change unseen"));
-        }
-        let (adopted, mut differences) = (self.current().adopted.clone(), Vec::new());
-        for segment in index.segments.iter().filter(|segment| !adopted.contains(&segment.info.id)) {
-            for found in segment.entries(0..segment.entry_count()) {
-                self.watch(events, index, &found?.1)?;
             }
-            differences.extend(sweep::entries(
-                index,
-                segment,
-                0..segment.entry_count(),
-                Purpose::Search,
-            )?);
-        }
-        Ok(differences)
-    }
-
-    fn watch(&self, events: &Events, index: &Index, entry: &Entry<'_>) -> Result<()> {
-        let (dir, targets) = match entry.kind {
-            Kind::Directory
-                if index.root_of(&entry.path).is_some_and(|root| root.options.no_ignore) =>
-            {
-                (&*entry.path, Vec::new())
-            }
-            Kind::Directory => (&*entry.path, rules::sources(&entry.path, entry.rules.present)),
-            // An edit through another link is reported only to the file itself.
-            _ if entry.linked => (path::split(&entry.path).0, Vec::new()),
-            _ => return Ok(()),
-        };
-        for target in targets.iter().map(Vec::as_slice).chain([&*entry.path]) {
-            // What does not exist yet is watched for in the nearest directory that does.
-            let places = std::iter::once(target).chain(path::ancestors(target).take(2));
-            let mut state = self.lock();
-            match places
-                .map(|place| events.watch(place))
-                .find(|watch| !watch.as_ref().is_err_and(is_gone))
-            {
-                Some(Ok(watch)) => {
-                    let dirs = state.watches.entry(watch).or_default();
-                    dirs.extend(dirs.iter().all(|known| known != dir).then(|| dir.to_vec()));
+            Notice::End { watch } => drop(self.watches.remove(&watch)),
+            Notice::Mount(point) if marks.roots.overlaps(point) => {
+                if marks.roots.covers(path::split(point).0) {
+                    marks.touch(path::split(point).0);
                 }
-                Some(Err(cause)) if cause.kind() != io::ErrorKind::PermissionDenied => {
-                    return Err(Error::at(target, cause));
-                }
-                _ => {}
+                marks.unsettle(point);
+            }
+            Notice::Mount(_) => {}
+            Notice::Overflow => {
+                marks.unsettle(b"");
+                marks.needs_housekeeping = true;
             }
         }
-        Ok(())
     }
 
-    /// Gives up the watches on directories that are no longer searched.
-    fn prune(&self, index: &Index) {
-        let Some(events) = &self.events else { return };
-        let mut state = self.lock();
-        let (watched, wanted) = (state.watches.len() as u64, index.totals().directories);
-        if (watched, wanted) == state.pruned {
-            return;
-        }
-        let is_searched = |dir: &Vec<u8>| {
-            index.entry(dir).map_or(true, |found| found.is_some_and(|e| e.kind == Kind::Directory))
-        };
-        state.watches.retain(|&watch, dirs| {
-            dirs.retain(is_searched);
-            if dirs.is_empty() {
-                events.unwatch(watch);
+    /// Where the disk may differ from `commit`, if that is the one vouched for.
+    pub fn leads(&self, commit: u64) -> Option<Leads> {
+        (self.commit == Some(commit)).then(|| Leads {
+            suspects: self.marks.touched.keys().cloned().collect(),
+            unwatched: self.marks.unsettled.keys().chain(&self.blind).cloned().collect(),
+            sees_every_file: self.sees_every_file,
+        })
+    }
+
+    /// When the first and the last of the events that await an update came.
+    pub fn burst(&self) -> Option<(Instant, Instant)> {
+        self.marks.burst
+    }
+
+    pub fn needs_housekeeping(&self) -> bool {
+        self.marks.needs_housekeeping
+    }
+
+    pub fn set_needs_housekeeping(&mut self, needs: bool) {
+        self.marks.needs_housekeeping = needs;
+    }
+
+    pub fn begin_update(&mut self) -> Tick {
+        self.marks.burst = None;
+        self.marks.clock += 1;
+        self.marks.clock
+    }
+
+    pub fn begin_adoption(&mut self, roots: PathSet) -> Backlog {
+        let marks = &mut self.marks;
+        marks.roots = roots;
+        marks.clock += 1;
+        let [touched, unsettled] =
+            [&marks.touched, &marks.unsettled].map(|marked| marked.keys().cloned().collect());
+        Backlog { began: marks.clock, touched, unsettled }
+    }
+
+    /// Vouches for another commit from now on.
+    pub fn end_adoption(&mut self, backlog: &Backlog, adoption: Adoption) {
+        let marks = &mut self.marks;
+        marks.touched.retain(|_, at| adoption.update_began.is_none_or(|began| *at >= began));
+        marks.unsettled.retain(|_, at| *at >= backlog.began);
+        marks.touched.extend(adoption.suspects.into_iter().map(|dir| (dir, marks.clock)));
+        marks.unsettled.extend(adoption.unsettled.into_iter().map(|dir| (dir, marks.clock)));
+        self.commit = Some(adoption.commit);
+        self.blind = adoption.blind;
+        self.sees_every_file = adoption.sees_every_file;
+    }
+
+    pub fn set_sees_every_file(&mut self, sees: bool) {
+        self.sees_every_file = sees;
+    }
+
+    /// Adds suspects that no event has reported. One that is news calls for an update.
+    pub fn add_suspects(&mut self, suspects: &[Vec<u8>]) {
+        for dir in suspects {
+            if !self.marks.touched.contains_key(dir) {
+                self.marks.touch(dir);
             }
-            !dirs.is_empty()
-        });
-        state.pruned = (state.watches.len() as u64, wanted);
-    }
-
-    /// The state, with every event up to now recorded.
-    fn current(&self) -> MutexGuard<'_, State> {
-        let mut state = self.lock();
-        let mut last = None;
-        let record = |watch| {
-            if last.replace(watch) != Some(watch) {
-                state.record(watch);
-            }
-        };
-        if self.events.as_ref().is_some_and(|events| !events.drain(record)) {
-            state.forget();
-            state.lost = Some(state.mark);
-            state.note_event();
         }
-        state
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    /// Stops vouching, and returns the watches, which mean nothing any more.
+    pub fn clear(&mut self) -> Vec<i32> {
+        self.commit = None;
+        self.marks.touched.clear();
+        self.marks.unsettled.clear();
+        std::mem::take(&mut self.watches).into_keys().collect()
     }
 }
 
-impl State {
-    fn record(&mut self, watch: i32) {
-        if let Some(dirs) = self.watches.get(&watch) {
-            self.touched.extend(dirs.iter().map(|dir| (dir.clone(), self.mark)));
-            self.note_event();
+impl Marks {
+    fn apply(&mut self, effect: &Effect, name: &[u8], is_directory_move: bool) {
+        match effect {
+            Effect::Listing(dir) if is_directory_move => {
+                self.touch(dir);
+                self.unsettle(&path::join(dir, name));
+            }
+            Effect::Listing(dir) | Effect::Suspect(dir) => self.touch(dir),
+            Effect::Unsettle(subtree) => self.unsettle(subtree),
+            Effect::Housekeeping => self.needs_housekeeping = true,
         }
     }
 
-    fn note_event(&mut self) {
+    fn touch(&mut self, dir: &[u8]) {
+        match self.touched.get_mut(dir) {
+            Some(at) => *at = self.clock,
+            None => drop(self.touched.insert(dir.to_vec(), self.clock)),
+        }
+        self.extend_burst();
+    }
+
+    fn unsettle(&mut self, mut subtree: &[u8]) {
+        if self.unsettled.len() >= MOST_UNSETTLED {
+            self.unsettled.clear();
+            subtree = b"";
+        }
+        self.unsettled.insert(subtree.to_vec(), self.clock);
+        self.extend_burst();
+    }
+
+    fn extend_burst(&mut self) {
         let now = Instant::now();
         self.burst = Some((self.burst.map_or(now, |(first, _)| first), now));
     }
+}
 
-    /// Stops vouching, until everything has been compared again.
-    fn forget(&mut self) {
-        self.commit = None;
-        self.adopted.clear();
-        self.touched.clear();
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn adopt(ledger: &mut Ledger, commit: u64, update_began: Tick, meanwhile: Option<Notice<'_>>) {
+        let backlog = ledger.begin_adoption(PathSet::of(b"/r"));
+        if let Some(notice) = meanwhile {
+            ledger.record(notice);
+        }
+        let adoption = Adoption {
+            commit,
+            update_began: Some(update_began),
+            suspects: Vec::new(),
+            blind: Vec::new(),
+            unsettled: Vec::new(),
+            sees_every_file: true,
+        };
+        ledger.end_adoption(&backlog, adoption);
     }
-}
 
-/// Whether `dir` has an entry that no stamp confirms, and that every search must look at again.
-fn has_doubts(index: &Index, dir: &[u8]) -> bool {
-    let is_doubtful =
-        |entry: &Entry<'_>| entry.kind.is_by_content() && entry.stamp == crate::Stamp::UNKNOWN;
-    index
-        .children(dir)
-        .map_or(true, |children| children.iter().any(|child| is_doubtful(&child.entry)))
-}
+    #[test]
+    fn only_what_came_before_an_update_or_adoption_is_struck_out() {
+        let mut ledger = Ledger::default();
+        for (watch, dir) in [(1, b"/r/a"), (2, b"/r/b")] {
+            let effect = Effect::Listing(dir[..].into());
+            ledger.watches.insert(watch, vec![Concern { name: None, effect }]);
+        }
+        let moved = |watch| Notice::Change { watch, name: b"d", is_directory_move: true };
+        ledger.record(moved(1));
+        let began = ledger.begin_update();
+        adopt(&mut ledger, 7, began, Some(moved(2)));
+        let leads = ledger.leads(7).unwrap();
+        assert_eq!(leads.suspects, [b"/r/b"]);
+        assert_eq!(leads.unwatched, [b"/r/b/d"]);
 
-/// Each directory and a NUL, then an LF to show that nothing was cut off.
-fn write_answer<'d>(dirs: impl Iterator<Item = &'d Vec<u8>>) -> Vec<u8> {
-    dirs.flat_map(|dir| dir.iter().copied().chain([0])).chain([b'\n']).collect()
-}
-
-pub(super) fn read_answer(answer: &[u8]) -> Option<Vec<Vec<u8>>> {
-    let mut parts: Vec<_> = answer.split(|&byte| byte == 0).map(<[u8]>::to_vec).collect();
-    (parts.pop()? == b"\n").then_some(parts)
+        let began = ledger.begin_update();
+        adopt(&mut ledger, 8, began, Some(Notice::Mount(b"/elsewhere")));
+        let leads = ledger.leads(8).unwrap();
+        assert!(leads.suspects.is_empty() && leads.unwatched.is_empty());
+        assert!(ledger.leads(7).is_none());
+    }
 }

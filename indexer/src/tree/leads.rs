@@ -1,0 +1,67 @@
+//! What a watcher and those who ask it say to each other.
+
+use std::io;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::rule_file;
+use crate::entry::Stamp;
+use crate::format::names;
+use crate::platform::events;
+
+/// Each is sent in postcard encoding, as is its answer.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Question {
+    /// Where may the disk differ from this commit? The answer is an `Option` of [`Leads`].
+    Leads { commit: u64, view: View },
+    /// The answer is a `WatchStatus`.
+    Status,
+    /// Asks a background watcher to end. The answer says whether it will.
+    Leave,
+}
+
+/// What a process sees of the disk depends on this.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct View {
+    /// The same for processes that have the same mounts.
+    pub mounts: u64,
+    /// The same for processes that have the same global ignore rules.
+    pub environment: u64,
+}
+
+/// Where the disk may differ from a commit. Everywhere else, it does not.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Leads {
+    /// Directories to list. One that is above roots stands for the rules that it gives them.
+    pub suspects: Vec<Vec<u8>>,
+    /// Subtrees to sweep.
+    pub unwatched: Vec<Vec<u8>>,
+    /// Whether files have watches of their own. If not, a new hard link may lead to one unseen.
+    pub sees_every_file: bool,
+}
+
+impl View {
+    pub fn of_this_process() -> View {
+        let values = rule_file::VARIABLES.map(|name| std::env::var_os(name).unwrap_or_default());
+        let digests = values.map(|value| Stamp::UNKNOWN.digest_with(value.as_encoded_bytes()));
+        View { mounts: events::mount_namespace(), environment: Stamp::of(digests).0 }
+    }
+}
+
+impl Question {
+    /// Puts it to the watcher of the index in `dir`.
+    pub fn ask<T: DeserializeOwned>(&self, dir: &Path) -> io::Result<T> {
+        let question = postcard::to_allocvec(self).map_err(io::Error::other)?;
+        let answer = events::ask(dir, names::SOCKET, &question)?;
+        postcard::from_bytes(&answer).map_err(io::Error::other)
+    }
+}
+
+impl Leads {
+    /// What is known without a watcher.
+    pub fn none() -> Leads {
+        Leads { suspects: Vec::new(), unwatched: vec![Vec::new()], sees_every_file: true }
+    }
+}
