@@ -4,6 +4,8 @@ use std::fs;
 use std::process::Stdio;
 use std::time::Instant;
 
+use csearch_indexer::Index;
+
 use crate::support::{Site, prose};
 
 const FILES: usize = 12;
@@ -26,6 +28,7 @@ fn a_kill_leaves_the_old_index_or_the_new() {
         // In turn a build, an update of one file, and one that is large enough to compact.
         let (command, changed) = [("--reset .", FILES), ("", 1), ("", FILES / 2)][generation % 3];
         fill(&site, &mut rng, 0..changed, generation);
+        let old = Index::open(&site.index).unwrap();
         let mut child = site
             .command(&format!("exec csindex -q {command}"))
             .stdout(Stdio::null())
@@ -36,9 +39,15 @@ fn a_kill_leaves_the_old_index_or_the_new() {
         child.wait().unwrap();
 
         site.ok("csindex --check");
-        let indexed = site.run(&format!("csearch --cached --verbose 'generation<{generation}>'"));
-        let is_new = indexed.out.lines().count() == changed
-            && indexed.err.contains(&format!("candidates  {changed} of"));
+        let left = Index::open(&site.index).unwrap();
+        let is_new = left.commit_id() != old.commit_id();
+        if is_new {
+            assert_eq!(left.changes(b"").unwrap().fresh, []);
+            let indexed = site.ok(&format!("csearch --cached 'generation<{generation}>'"));
+            assert_eq!(indexed.lines().count(), changed);
+        } else {
+            assert!(left.entries().map(Result::unwrap).eq(old.entries().map(Result::unwrap)));
+        }
         assert_eq!(site.ok("csearch --cached marker"), "still:marker\n");
         assert_eq!(
             site.ok(&format!("csearch 'generation<{generation}>'")).lines().count(),
