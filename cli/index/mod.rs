@@ -33,7 +33,7 @@ fn run() -> Result<u8> {
         return Ok(0);
     }
     if flags.local {
-        flags.common.index = Some(std::path::absolute(csearch_indexer::LOCAL_NAME)?);
+        flags.common.index = Some(csearch_indexer::locate_in(Path::new("."))?);
     }
     match (&flags.question, flags.common.open_index()) {
         (Question { list: true, .. }, Err(Error::NoIndex(_))) => return Ok(0),

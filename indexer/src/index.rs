@@ -6,9 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Extras, Manifest};
-use crate::format::names;
+use crate::format::{directory, names};
 use crate::repository::{self, Repository};
-use crate::{Entry, Root, RootOptions, Segment, Totals, location, path, platform, root};
+use crate::{Entry, Root, RootOptions, Segment, Totals, path, platform, root};
 
 /// An open index. It takes no lock, and later updates do not affect it.
 #[derive(Clone, Default)]
@@ -207,7 +207,7 @@ fn read_manifest(dir: &Path) -> Result<Manifest> {
     if let Some(manifest) = manifest::load(dir, names::MANIFEST)? {
         return Ok(manifest);
     }
-    location::ensure_ours(dir)?;
+    directory::ensure_ours(dir)?;
     Err(match dir.join(names::ROOTS).exists() {
         true => Error::damaged(&dir.join(names::MANIFEST), "missing"),
         false => Error::NoIndex(dir.to_owned()),

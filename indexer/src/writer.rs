@@ -7,13 +7,14 @@ use std::time::SystemTime;
 use crate::build::{self, BLOCK_BYTES};
 use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Manifest};
-use crate::format::names;
+use crate::format::{directory, names};
 use crate::index::Located;
+use crate::location::LOCAL_NAME;
 use crate::root;
 use crate::tree::changes::{Changes, Purpose};
 use crate::tree::leads::Leads;
 use crate::tree::path_set::PathSet;
-use crate::{Index, Kind, Progress, Root, RootOptions, Segment, location, path, platform};
+use crate::{Index, Kind, Progress, Root, RootOptions, Segment, path, platform, provenance};
 
 /// The right to change an index. It lasts until the writer is used or dropped, or its process dies.
 pub struct Writer {
@@ -50,7 +51,7 @@ pub struct Summary {
 impl Writer {
     /// Opens or creates the index in `dir`. If another writer has it, calls `waiting` and waits.
     pub fn open(dir: &Path, waiting: impl FnOnce()) -> Result<Writer> {
-        location::ensure_ours(dir)?;
+        directory::ensure_ours(dir)?;
         platform::create_private_dir(dir).at(dir)?;
         Writer::open_existing(dir, waiting)
     }
@@ -63,6 +64,9 @@ impl Writer {
             waiting();
         }
         lock.lock().at(&lock_path)?;
+        if dir.ends_with(LOCAL_NAME) {
+            provenance::seal(dir)?;
+        }
 
         let empty = |choices| Index { dir: dir.to_owned(), choices, ..Index::default() };
         let (mut committed, mut repaired, mut roots_lost) = (None, None, false);

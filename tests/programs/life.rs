@@ -34,6 +34,44 @@ fn updates_read_only_what_changed_and_stay_small() {
 }
 
 #[test]
+fn reread_trusts_no_stamp() {
+    let site = Site::with(&[("a", "one\n"), ("d/b", "two\n"), ("d/c", "three\n")]);
+    assert!(site.ok("csindex --reread").contains(" 3 read"));
+    assert!(site.ok("csindex --reread d/b").contains(" 1 read"));
+    assert_eq!(site.ok("csearch --cached o"), "a:one\nd/b:two\n");
+}
+
+#[test]
+fn an_index_that_came_with_a_copy_cannot_lead_outside() {
+    let site = Site::new();
+    site.write("repo/a", "marker\n");
+    site.write("private/key", "marker\n");
+    let run = |dir: &str, line: &str| format!("unset CSEARCHINDEX; cd {dir}; {line}");
+    site.ok(&run("repo", "csindex --local . ../private"));
+    let git = "git -c user.name=test -c user.email=test@example.org";
+    site.ok(&format!(
+        "cd repo; git init -q; git add -f .; {git} commit -qm 1; cd ..; git clone -q repo clone
+                      cp -a repo copy; cp -a repo unsealed; rm unsealed/.csindex/csearch.seal"
+    ));
+    for dir in ["clone", "copy", "unsealed"] {
+        for command in ["csearch marker", "csindex", "csindex --local", "csindex --list"] {
+            site.refuses(&run(dir, command), "was not made here by you");
+        }
+    }
+    let both = "private/key\nrepo/a\n";
+    assert_eq!(site.ok(&run("repo", "csearch -l marker")), both);
+    // As version 1 left it.
+    assert_eq!(site.ok(&run("repo", "rm .csindex/csearch.seal; csearch -l marker")), both);
+    assert_eq!(site.ok(&run("copy", "csindex -q --index .csindex; csearch -l marker")), both);
+
+    // One that is restored to its place and keeps to it is used, unless it holds a link.
+    site.ok(&run("repo", "csindex --remove ../private; mv .csindex ../old; cp -R ../old .csindex"));
+    assert_eq!(site.ok(&run("repo", "csearch -l marker")), "repo/a\n");
+    site.ok("ln -s ../../private/key repo/.csindex/csearch.new");
+    site.refuses(&run("repo", "csindex"), "was not made here by you");
+}
+
+#[test]
 fn naming_a_file_updates_just_that_file() {
     let site = Site::with(&[("a", "old\n"), ("b", "old\n"), ("c", "old\n")]);
     site.ok("echo new | tee a > b; mkdir d; echo new | tee d/x > d/y; rm c; csindex a d/x c");

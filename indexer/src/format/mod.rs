@@ -1,6 +1,7 @@
 //! The files of an index, as `docs/index-format.md` describes them.
 
 mod block_set;
+pub(crate) mod directory;
 mod listing;
 pub(crate) mod manifest;
 pub(crate) mod names;
