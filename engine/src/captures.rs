@@ -9,6 +9,15 @@ pub(crate) const UNSET: usize = usize::MAX;
 /// Each group's name, by number. Group 0 is the whole match.
 pub(crate) type GroupNames = Arc<[Option<String>]>;
 
+/// How much a search finds out about each match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// Only [`Captures::span`], which is quicker. Other groups may read as absent.
+    Span,
+    /// Every group.
+    Groups,
+}
+
 /// Where a match and each of its groups lie in the text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Captures {
@@ -21,12 +30,22 @@ impl Captures {
         Captures { slots: vec![UNSET; 2 * names.len()], names: names.clone() }
     }
 
+    #[inline]
+    pub(crate) fn set_span(&mut self, span: Range<usize>) {
+        self.slots[..2].copy_from_slice(&[span.start, span.end]);
+        if self.slots.len() > 2 {
+            self.slots[2..].fill(UNSET);
+        }
+    }
+
     /// The whole match.
+    #[inline]
     pub fn span(&self) -> Range<usize> {
         self.slots[0]..self.slots[1]
     }
 
     /// The group of this number, if it took part. Group 0 is the whole match.
+    #[inline]
     pub fn get(&self, group: usize) -> Option<Range<usize>> {
         let &[start, end] = self.slots.as_chunks().0.get(group)?;
         (start != UNSET && end != UNSET).then_some(start..end)

@@ -22,7 +22,6 @@ pub(crate) fn nfa(program: &Program) -> String {
                 graph.edge(id, next.index(), &format!("{side} {}", slot / 2), "dashed");
             }
             Inst::Look(look, next) => graph.edge(id, next.index(), &look.to_string(), "dashed"),
-            Inst::Irregular(..) => {}
             Inst::Match => graph.accept(id),
         }
     }

@@ -54,6 +54,8 @@ pub enum ErrorKind {
     TooManyStates,
     #[error("a DFA cannot decide Unicode word boundaries")]
     NoDfa,
+    #[error("the patterns together are larger than the limit of {} MiB", limits::SET_BYTES >> 20)]
+    SetTooBig,
 }
 
 /// A refused pattern. It prints as the cause, then the pattern with the place underlined.

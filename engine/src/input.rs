@@ -32,6 +32,7 @@ impl<'t> Input<'t> {
 
     /// Looks only in `range`, cut to fit the text. `^`, `$` and `\b` still see what is around it.
     #[must_use]
+    #[inline]
     pub fn range(self, range: Range<usize>) -> Input<'t> {
         let end = range.end.min(self.text.len());
         Input { start: range.start.min(end), end, ..self }
@@ -43,6 +44,7 @@ impl<'t> Input<'t> {
         Input { anchor, ..self }
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.end - self.start
     }
@@ -66,11 +68,15 @@ impl<'t, T: AsRef<[u8]> + ?Sized> From<&'t T> for Input<'t> {
 ///
 /// Matches do not overlap. An empty match is passed over if it touches the previous match or
 /// splits a UTF-8 character.
+///
+/// Searches that know nothing of each other can take quadratic time in all. The matchers' own ways
+/// to list matches, such as [`Matcher::find_iter`](crate::Matcher::find_iter), do not.
 #[derive(Clone, Debug)]
 pub struct Successive<'t> {
     rest: Option<Input<'t>>,
     last_end: Option<usize>,
-    latin1: bool,
+    /// Whether an empty match may fall between any two bytes.
+    bytewise: bool,
 }
 
 impl<'t> Successive<'t> {
@@ -79,11 +85,12 @@ impl<'t> Successive<'t> {
         Successive::encoded(input.into(), false)
     }
 
-    pub(crate) fn encoded(input: Input<'t>, latin1: bool) -> Successive<'t> {
-        Successive { rest: Some(input), last_end: None, latin1 }
+    pub(crate) fn encoded(input: Input<'t>, bytewise: bool) -> Successive<'t> {
+        Successive { rest: Some(input), last_end: None, bytewise }
     }
 
     /// The next match. `find` is asked for the leftmost match in what remains, once or more.
+    #[inline]
     pub fn next(
         &mut self,
         mut find: impl FnMut(Input<'t>) -> Option<Range<usize>>,
@@ -93,7 +100,7 @@ impl<'t> Successive<'t> {
             let span = find(input)?;
             let resume = span.end + usize::from(span.is_empty());
             self.rest = (resume <= input.end).then(|| input.range(resume..input.end));
-            let splits = || !self.latin1 && splits_char(input.text, span.end);
+            let splits = || !self.bytewise && splits_char(input.text, span.end);
             if !span.is_empty() || (self.last_end != Some(span.end) && !splits()) {
                 self.last_end = Some(span.end);
                 return Some(span);
@@ -103,16 +110,22 @@ impl<'t> Successive<'t> {
 }
 
 /// Whether the byte at `at` continues a UTF-8 character.
+#[inline]
 pub(crate) fn splits_char(text: &[u8], at: usize) -> bool {
     text.get(at).is_some_and(|byte| byte & 0xC0 == 0x80)
 }
 
 /// The character that starts at `at`, if it is valid UTF-8.
+#[inline]
 pub(crate) fn char_at(text: &[u8], at: usize) -> Option<char> {
+    if let [lead @ 0xC2..=0xDF, last @ 0x80..=0xBF, ..] = text[at..] {
+        return char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(last & 0x3F));
+    }
     text[at..text.len().min(at + 4)].utf8_chunks().next()?.valid().chars().next()
 }
 
 /// The character that ends at `at`, if it is valid UTF-8.
+#[inline]
 pub(crate) fn char_before(text: &[u8], at: usize) -> Option<char> {
     let start = (at.saturating_sub(4)..at).rfind(|&i| !splits_char(text, i))?;
     char_at(text, start).filter(|c| start + c.len_utf8() == at)

@@ -19,31 +19,39 @@
 //!
 //! A pattern passes through four stages, each a module: `syntax` parses and simplifies it,
 //! `program` compiles it to a byte automaton, `literal` finds strings that every match holds, and
-//! `matcher` picks among the algorithms in `dfa` and `nfa`.
+//! `strategy` picks among the algorithms in `dfa` and `nfa`.
 
 mod backtrack;
 mod captures;
+mod compiled;
 mod dfa;
 mod dot;
 mod error;
 mod input;
 pub mod limits;
+mod line_ends;
 mod lines;
 mod literal;
 mod matcher;
+mod memory;
+mod meter;
 mod nfa;
 mod options;
 mod program;
 mod regex;
+mod series;
 mod set;
+mod strategy;
 pub mod syntax;
 
 pub use backtrack::{BacktrackMatcher, BacktrackRegex, BudgetSpent};
-pub use captures::Captures;
+pub use captures::{Captures, Detail};
 pub use error::{Error, ErrorKind};
 pub use input::{Anchor, Input, Successive};
-pub use lines::{line_around, without_line_end};
+pub use line_ends::{line_around, without_line_end};
 pub use matcher::{Algorithm, Answer, Matcher};
+pub use memory::Memory;
+pub use meter::Ran;
 pub use options::Options;
 pub use regex::{MatchRange, Regex};
 pub use set::{RegexSet, SetMatcher};

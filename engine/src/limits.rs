@@ -12,13 +12,16 @@ pub const REPEAT: u32 = 1000;
 /// The most memory that a syntax tree, or the program compiled from it, may take.
 pub const PROGRAM_BYTES: usize = 16 << 20;
 
+/// The most memory that all the trees and programs of a [`RegexSet`](crate::RegexSet) may take.
+pub const SET_BYTES: usize = 512 << 20;
+
 /// The most memory that tracking groups may take. It grows as instructions × groups.
 pub const GROUP_BYTES: usize = 128 << 20;
 
 /// The default size of each of a matcher's lazy DFA caches. A full cache is emptied and refilled.
 pub const DFA_CACHE_BYTES: usize = 4 << 20;
 
-/// The steps that one search of a [`BacktrackRegex`](crate::BacktrackRegex) may take, besides
+/// The steps that a [`BacktrackRegex`](crate::BacktrackRegex) may take for all matches, besides
 /// [`BACKTRACK_STEPS_PER_BYTE`].
 pub const BACKTRACK_STEPS: usize = 10_000_000;
 

@@ -1,34 +1,25 @@
-//! The one place that picks an algorithm for each question.
-//!
-//! | Question | First choice | If that declines |
-//! |---|---|---|
-//! | is there a match? | literal search, lazy DFA | Glushkov, then as for groups |
-//! | where? | forward DFA for the end, reverse DFA for the start | Glushkov to rule out or move up, then as for groups |
-//! | which groups? | one-pass, on the span alone | bit-state if small, else Pike VM |
+//! The searches of one regular pattern.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use crate::captures::UNSET;
-use crate::dfa::{Dfa, GaveUp, Keep};
-use crate::literal::Prefilter;
-use crate::nfa::{BitState, PikeVm};
-use crate::regex::Parts;
-use crate::{Anchor, Captures, Input, Regex, Successive};
+use crate::captures::{Captures, Detail};
+use crate::compiled::Compiled;
+use crate::dfa::GaveUp;
+use crate::input::{Input, Successive};
+use crate::lines;
+use crate::meter::Ran;
+use crate::nfa::Liveness;
+use crate::series::Series;
+use crate::strategy::Scratch;
 
-/// A [`Regex`] with the scratch memory to search. Positions are byte offsets.
+/// A [`Regex`](crate::Regex) with the scratch memory to search. Positions are byte offsets.
 pub struct Matcher {
-    pub(crate) regex: Regex,
-    pub(crate) caches: Caches,
-}
-
-/// Each algorithm's memory, made on first use.
-#[derive(Default)]
-pub(crate) struct Caches {
-    preferred: Option<Box<Dfa>>,
-    all: Option<Box<Dfa>>,
-    reverse: Option<Box<Dfa>>,
-    pike: Option<Box<PikeVm>>,
-    bit_state: BitState,
+    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) scratch: Scratch,
+    /// What searches lend to their callers.
+    pub(crate) groups: Captures,
 }
 
 /// One of the algorithms behind a [`Matcher`], for tests and benchmarks that must name it.
@@ -45,13 +36,15 @@ pub enum Algorithm {
     BitState,
     /// The Pike VM, which never declines.
     PikeVm,
+    /// The pass from the end of the text that keeps finding all matches linear.
+    Liveness,
 }
 
 impl Algorithm {
     /// Every algorithm.
     pub const ALL: &[Algorithm] = {
         use Algorithm::*;
-        &[Dfa, Glushkov, OnePass, BitState, PikeVm]
+        &[Dfa, Glushkov, OnePass, BitState, PikeVm, Liveness]
     };
 }
 
@@ -71,44 +64,61 @@ pub enum Answer {
 }
 
 impl Matcher {
-    pub(crate) fn new(regex: Regex) -> Matcher {
-        Matcher { regex, caches: Caches::default() }
+    pub(crate) fn new(compiled: Arc<Compiled>) -> Matcher {
+        let groups = Captures::unset(&compiled.syntax.names);
+        Matcher { compiled, scratch: Scratch::default(), groups }
+    }
+
+    /// Once `flag` is set, every search ends within a few milliseconds, and its answer is void.
+    pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
+        self.scratch.meter.stop_flag = Some(flag);
+    }
+
+    /// The algorithms that its searches have run so far.
+    pub fn ran(&self) -> Ran {
+        self.scratch.meter.ran
+    }
+
+    /// About the bytes that its caches take now.
+    pub fn memory_used(&self) -> usize {
+        self.scratch.memory(&self.compiled)
     }
 
     /// Whether there is a match.
+    #[inline]
     pub fn is_match<'t>(&mut self, input: impl Into<Input<'t>>) -> bool {
-        let parts = &*self.regex.0;
-        self.caches.is_match(parts, input.into(), parts.prefilter())
+        self.scratch.is_match(&self.compiled, input.into(), self.compiled.prefilter())
     }
 
     /// The leftmost match.
+    #[inline]
     pub fn find<'t>(&mut self, input: impl Into<Input<'t>>) -> Option<Range<usize>> {
-        self.caches.find(&self.regex.0, input.into())
+        self.scratch.find(&self.compiled, input.into())
     }
 
     /// The leftmost match, with its groups.
     pub fn captures<'t>(&mut self, input: impl Into<Input<'t>>) -> Option<Captures> {
-        let (parts, input) = (&*self.regex.0, input.into());
-        let span = match input.anchor {
-            Anchor::Both if parts.one_pass().is_some() => input.start..input.end,
-            _ => self.caches.find(parts, input)?,
-        };
-        let mut captures = Captures::unset(&parts.syntax.names);
-        if captures.slots.len() == 2 && input.anchor != Anchor::Both {
-            captures.slots.copy_from_slice(&[span.start, span.end]);
-            return Some(captures);
-        }
-        let exactly = input.range(span).anchor(Anchor::Both);
-        self.caches.simulate(parts, exactly, &mut captures.slots).then_some(captures)
+        self.borrow_captures(input).cloned()
     }
 
-    /// Every match, by the rules of [`Successive`]. Each step is one search.
+    /// As [`captures`](Matcher::captures), in storage that the next search reuses.
+    #[inline]
+    pub fn borrow_captures<'t>(&mut self, input: impl Into<Input<'t>>) -> Option<&Captures> {
+        let found = self.scratch.captures(&self.compiled, input.into(), &mut self.groups.slots);
+        found.then_some(&self.groups)
+    }
+
+    /// Every match, by the rules of [`Successive`]. All of them together take linear time.
     pub fn find_iter<'t>(
         &mut self,
         input: impl Into<Input<'t>>,
     ) -> impl Iterator<Item = Range<usize>> {
-        let mut matches = Successive::encoded(input.into(), self.regex.0.program.latin1);
-        std::iter::from_fn(move || matches.next(|rest| self.find(rest)))
+        let (mut matches, mut series) = self.begin(input.into());
+        let Matcher { compiled, scratch, .. } = self;
+        std::iter::from_fn(move || {
+            let span = matches.next(|rest| series.find(compiled, scratch, rest));
+            span.filter(|_| !scratch.meter.is_stopped())
+        })
     }
 
     /// Every match, with its groups.
@@ -116,182 +126,102 @@ impl Matcher {
         &mut self,
         input: impl Into<Input<'t>>,
     ) -> impl Iterator<Item = Captures> {
-        let mut matches = Successive::encoded(input.into(), self.regex.0.program.latin1);
+        let (mut matches, mut series) = self.begin(input.into());
         std::iter::from_fn(move || {
-            let mut last = None;
-            matches.next(|rest| {
-                last = self.captures(rest);
-                last.as_ref().map(Captures::span)
-            })?;
-            last
+            matches.next(|rest| self.find_in_series(&mut series, rest, Detail::Groups))?;
+            Some(self.groups.clone())
         })
+    }
+
+    /// Lends every match to `each`, until that returns false. It allocates nothing for a match.
+    #[inline]
+    pub fn each_match<'t>(
+        &mut self,
+        input: impl Into<Input<'t>>,
+        detail: Detail,
+        mut each: impl FnMut(&Captures) -> bool,
+    ) {
+        let (mut matches, mut series) = self.begin(input.into());
+        while matches.next(|rest| self.find_in_series(&mut series, rest, detail)).is_some()
+            && !self.scratch.meter.is_stopped()
+            && each(&self.groups)
+        {}
+    }
+
+    #[inline]
+    fn begin<'t>(&self, input: Input<'t>) -> (Successive<'t>, Series) {
+        (Successive::encoded(input, self.compiled.syntax.is_bytewise()), Series::new(input))
+    }
+
+    /// Leaves the match in `self.groups` too.
+    #[inline]
+    pub(crate) fn find_in_series(
+        &mut self,
+        series: &mut Series,
+        input: Input<'_>,
+        detail: Detail,
+    ) -> Option<Range<usize>> {
+        let Matcher { compiled, scratch, groups } = self;
+        match detail {
+            Detail::Span => groups.set_span(series.find(compiled, scratch, input)?),
+            Detail::Groups if series.captures(compiled, scratch, input, &mut groups.slots) => {}
+            Detail::Groups => return None,
+        }
+        Some(groups.span())
     }
 
     /// `text` with every match replaced by `template`, as [`Captures::expand`] reads it.
     pub fn replace_all(&mut self, text: impl AsRef<[u8]>, template: &str) -> Vec<u8> {
         let (text, mut out, mut copied) = (text.as_ref(), Vec::new(), 0);
-        for captures in self.captures_iter(text) {
+        self.each_match(text, Detail::Groups, |captures| {
             out.extend_from_slice(&text[copied..captures.span().start]);
             captures.expand(template, text, &mut out);
             copied = captures.span().end;
-        }
+            true
+        });
         out.extend_from_slice(&text[copied..]);
         out
     }
 
+    /// Calls `found` with each line of `text` that holds a match, until it returns false.
+    ///
+    /// A line ends with LF or CRLF. The range includes that ending, which the pattern never sees.
+    pub fn matching_lines(&mut self, text: &[u8], mut found: impl FnMut(Range<usize>) -> bool) {
+        lines::matching_lines(&self.compiled, &mut self.scratch, text, &mut found);
+    }
+
     /// Searches with one algorithm alone, with no shortcut and no fallback.
     pub fn search_with<'t>(&mut self, algorithm: Algorithm, input: impl Into<Input<'t>>) -> Answer {
-        let (parts, input, caches) = (&*self.regex.0, input.into(), &mut self.caches);
-        let program = &*parts.program;
-        let mut captures = Captures::unset(&parts.syntax.names);
-        let slots = &mut captures.slots;
+        let Matcher { compiled, scratch, groups } = self;
+        let (input, options, slots) = (input.into(), compiled.syntax.options, &mut groups.slots);
+        let of_span = |span: Option<Range<usize>>| span.map_or(Answer::NoMatch, Answer::Span);
         let matched = match algorithm {
             Algorithm::Dfa => {
-                return match caches.dfa_find(parts, input, None) {
-                    Ok(span) => span.map_or(Answer::NoMatch, Answer::Span),
+                return match scratch.dfa_find(compiled, input, None) {
+                    Ok(span) => of_span(span),
                     Err(GaveUp) => Answer::Declined,
                 };
             }
             Algorithm::Glushkov => {
-                return match parts.glushkov() {
-                    Some(glushkov) => {
-                        glushkov.search(input).map_or(Answer::NoMatch, |_| Answer::Match)
-                    }
+                let Some(glushkov) = compiled.glushkov() else { return Answer::Declined };
+                let found = glushkov.search(input, options.latin1, &mut scratch.meter);
+                return found.map_or(Answer::NoMatch, |_| Answer::Match);
+            }
+            Algorithm::Liveness => {
+                let (program, meter) = (compiled.program(), &mut scratch.meter);
+                return match Liveness::new(program, input, options.dfa_cache_bytes, meter) {
+                    Some(mut live) => of_span(live.find(program, input, options.longest, meter)),
                     None => Answer::Declined,
                 };
             }
-            Algorithm::OnePass => one_pass(parts, input, slots),
-            Algorithm::BitState => caches.bit_state(parts, input, slots),
-            Algorithm::PikeVm => {
-                Some(caches.pike(parts).search(program, input, parts.syntax.options.longest, slots))
-            }
+            Algorithm::OnePass => scratch.one_pass(compiled, input, slots),
+            Algorithm::BitState => scratch.bit_state(compiled, input, slots),
+            Algorithm::PikeVm => Some(scratch.pike(compiled, input, slots)),
         };
         match matched {
-            Some(true) => Answer::Groups(captures),
+            Some(true) => Answer::Groups(groups.clone()),
             Some(false) => Answer::NoMatch,
             None => Answer::Declined,
         }
-    }
-}
-
-impl Caches {
-    pub fn is_match(
-        &mut self,
-        parts: &Parts,
-        input: Input<'_>,
-        prefilter: Option<&Prefilter>,
-    ) -> bool {
-        let input = tighten(parts, input);
-        let by_dfa = match (input.anchor, prefilter) {
-            (Anchor::None, Some(Prefilter { whole: Some(_), finder, .. })) => {
-                return finder.find(&input.text[input.start..input.end]).is_some();
-            }
-            (Anchor::None, _) if parts.ends_text => {
-                self.reverse(parts).and_then(|dfa| dfa.backward(input, true))
-            }
-            (Anchor::Both, _) => self.dfa_find(parts, input, None).map(|span| span.map(|s| s.end)),
-            _ => self.forward(parts, Keep::Preferred).forward(input, true, prefilter),
-        };
-        match by_dfa {
-            Ok(found) => found.is_some(),
-            Err(GaveUp) => match parts.glushkov() {
-                Some(glushkov) => glushkov.search(input).is_some(),
-                None => self.simulate(parts, input, &mut []),
-            },
-        }
-    }
-
-    fn find(&mut self, parts: &Parts, input: Input<'_>) -> Option<Range<usize>> {
-        let mut input = tighten(parts, input);
-        let prefilter = parts.prefilter().filter(|_| input.anchor == Anchor::None);
-        if let Some(Prefilter { whole: Some(length), finder, .. }) = prefilter {
-            let start = input.start + finder.find(&input.text[input.start..input.end])?;
-            return Some(start..start + length);
-        }
-        self.dfa_find(parts, input, prefilter).unwrap_or_else(|GaveUp| {
-            if let Some(prefilter) = prefilter {
-                input.start = prefilter.skip(&input.text[..input.end], input.start)?.0;
-            }
-            if let Some(glushkov) = parts.glushkov() {
-                input.start = glushkov.search(input)?;
-            }
-            let mut slots = [UNSET; 2];
-            self.simulate(parts, input, &mut slots).then(|| slots[0]..slots[1])
-        })
-    }
-
-    fn dfa_find(
-        &mut self,
-        parts: &Parts,
-        input: Input<'_>,
-        prefilter: Option<&Prefilter>,
-    ) -> Result<Option<Range<usize>>, GaveUp> {
-        let longest = parts.syntax.options.longest;
-        if input.anchor != Anchor::None {
-            let any_end = longest || input.anchor == Anchor::Both;
-            let dfa = self.forward(parts, if any_end { Keep::All } else { Keep::Preferred });
-            let end = dfa.forward(input, false, None)?;
-            return Ok(end.filter(|&end| input.may_end_at(end)).map(|end| input.start..end));
-        }
-        let end = match parts.ends_text {
-            true => Some(input.end),
-            false => self.forward(parts, Keep::Preferred).forward(input, false, prefilter)?,
-        };
-        let Some(end) = end else { return Ok(None) };
-        match self.reverse(parts)?.backward(Input { end, ..input }, false)? {
-            // The preferred match and the longest start at the same place.
-            Some(start) if longest && end < input.end => {
-                self.dfa_find(parts, Input { start, anchor: Anchor::Start, ..input }, None)
-            }
-            start => Ok(start.map(|start| start..end)),
-        }
-    }
-
-    /// Runs the fastest algorithm that fills `slots` and accepts this search.
-    fn simulate(&mut self, parts: &Parts, input: Input<'_>, slots: &mut [usize]) -> bool {
-        let longest = parts.syntax.options.longest;
-        one_pass(parts, input, slots)
-            .or_else(|| self.bit_state(parts, input, slots))
-            .unwrap_or_else(|| self.pike(parts).search(&parts.program, input, longest, slots))
-    }
-
-    fn bit_state(&mut self, parts: &Parts, input: Input<'_>, slots: &mut [usize]) -> Option<bool> {
-        let takes_first = !parts.syntax.options.longest || input.anchor == Anchor::Both;
-        (takes_first && BitState::fits(&parts.program, input))
-            .then(|| self.bit_state.search(&parts.program, input, slots))
-    }
-
-    fn pike(&mut self, parts: &Parts) -> &mut PikeVm {
-        self.pike.get_or_insert_with(|| Box::new(PikeVm::new(&parts.program)))
-    }
-
-    pub fn forward(&mut self, parts: &Parts, keep: Keep) -> &mut Dfa {
-        let cache = if keep == Keep::All { &mut self.all } else { &mut self.preferred };
-        let capacity = parts.syntax.options.dfa_cache_bytes;
-        cache.get_or_insert_with(|| Box::new(Dfa::new(parts.program.clone(), keep, capacity)))
-    }
-
-    fn reverse(&mut self, parts: &Parts) -> Result<&mut Dfa, GaveUp> {
-        let (program, capacity) =
-            (parts.reverse().ok_or(GaveUp)?, parts.syntax.options.dfa_cache_bytes);
-        Ok(self
-            .reverse
-            .get_or_insert_with(|| Box::new(Dfa::new(program.clone(), Keep::All, capacity))))
-    }
-}
-
-fn one_pass(parts: &Parts, input: Input<'_>, slots: &mut [usize]) -> Option<bool> {
-    if input.anchor != Anchor::Both {
-        return None;
-    }
-    Some(parts.one_pass()?.search(&parts.program, input, slots))
-}
-
-/// Anchors the search if the pattern can only match at the start of the text.
-fn tighten<'t>(parts: &Parts, input: Input<'t>) -> Input<'t> {
-    if parts.starts_text && input.anchor == Anchor::None {
-        input.anchor(Anchor::Start)
-    } else {
-        input
     }
 }

@@ -62,6 +62,10 @@ options! {
     longest: bool = false,
     /// Sets the size of each lazy DFA cache, in bytes. Any size gives the same answers.
     dfa_cache_bytes: usize = limits::DFA_CACHE_BYTES,
+    /// Sets the most bytes that the compiled program may take.
+    size_limit: usize = limits::PROGRAM_BYTES,
+    /// Sets the most choices that a backtracking search may hold open.
+    backtrack_depth: usize = limits::BACKTRACK_DEPTH,
 }
 
 impl Default for Options {

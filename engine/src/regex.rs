@@ -1,52 +1,21 @@
 //! A compiled pattern: immutable, cheap to clone and safe to share between threads.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use crate::compiled::Compiled;
 use crate::dfa::{Dfa, FullDfa, Keep};
+use crate::error::Error;
 use crate::literal::Prefilter;
-use crate::nfa::{Glushkov, OnePass};
-use crate::program::{Direction, Program, compile};
-use crate::syntax::{Look, Syntax};
-use crate::{Error, ErrorKind, Matcher, Options, dot, limits};
+use crate::matcher::Matcher;
+use crate::memory::Memory;
+use crate::options::Options;
+use crate::syntax::Syntax;
+use crate::{dot, limits};
 
 /// A compiled pattern. Search with its [`matcher`](Regex::matcher).
 #[derive(Clone)]
-pub struct Regex(pub(crate) Arc<Parts>);
-
-/// Only the forward program is built up front; the rest when a search first needs it.
-pub(crate) struct Parts {
-    pub syntax: Syntax,
-    pub program: Arc<Program>,
-    pub starts_text: bool,
-    pub ends_text: bool,
-    /// Whether the CR of a CRLF could change the answer for a line, if it were left on.
-    pub sees_cr: bool,
-    prefilter: OnceLock<Option<Prefilter>>,
-    reverse: OnceLock<Option<Arc<Program>>>,
-    one_pass: OnceLock<Option<OnePass>>,
-    glushkov: OnceLock<Option<Box<Glushkov>>>,
-}
-
-impl Parts {
-    pub fn prefilter(&self) -> Option<&Prefilter> {
-        self.prefilter.get_or_init(|| Prefilter::new(&self.syntax, &self.program)).as_ref()
-    }
-
-    /// `None` if it is over the size limit, which the forward program was not.
-    pub fn reverse(&self) -> Option<&Arc<Program>> {
-        let build = || compile(&self.syntax, Direction::Reverse).ok().map(Arc::new);
-        self.reverse.get_or_init(build).as_ref()
-    }
-
-    pub fn one_pass(&self) -> Option<&OnePass> {
-        self.one_pass.get_or_init(|| OnePass::new(&self.program)).as_ref()
-    }
-
-    pub fn glushkov(&self) -> Option<&Glushkov> {
-        self.glushkov.get_or_init(|| Glushkov::new(&self.program).map(Box::new)).as_deref()
-    }
-}
+pub struct Regex(pub(crate) Arc<Compiled>);
 
 /// Bounds, in byte order, on the texts that a pattern matches whole.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -70,32 +39,31 @@ impl Regex {
 
     /// Compiles a parsed pattern, which must be [regular](Syntax::is_regular).
     pub fn from_syntax(syntax: Syntax) -> Result<Regex, Error> {
-        if let Some(error) = syntax.irregular {
-            return Err(error);
+        Ok(Regex(Arc::new(Compiled::new(syntax)?)))
+    }
+
+    /// A pattern in [line mode](Options::line_mode) that matches in every line in which `syntax`
+    /// does, when that takes each line as a text of its own. It may match in other lines too.
+    pub fn line_filter(syntax: &Syntax) -> Result<Regex, Error> {
+        let frequency = |regex: &Regex| regex.0.prefilter().map_or(1.0, |found| found.frequency);
+        let (relaxed, look_arounds) = syntax.line_filters();
+        let mut best = Regex::from_syntax(relaxed)?;
+        for other in look_arounds.into_iter().flat_map(Regex::from_syntax) {
+            if frequency(&other) < frequency(&best) {
+                best = other;
+            }
         }
-        let program = compile(&syntax, Direction::Forward).map_err(|kind| syntax.error(kind))?;
-        // The Pike VM holds two sets of threads, with every slot for every instruction.
-        let cells = program.insts.len().saturating_mul(program.slots);
-        if cells > limits::GROUP_BYTES / (2 * size_of::<usize>()) {
-            return Err(syntax.error(ErrorKind::TooManyGroups));
-        }
-        let sees_cr = !program.looks.is_empty() || program.consumed_bytes()[usize::from(b'\r')];
-        Ok(Regex(Arc::new(Parts {
-            starts_text: syntax.root.is_anchored(Look::StartText),
-            ends_text: syntax.root.is_anchored(Look::EndText),
-            sees_cr,
-            syntax,
-            program: Arc::new(program),
-            prefilter: OnceLock::new(),
-            reverse: OnceLock::new(),
-            one_pass: OnceLock::new(),
-            glushkov: OnceLock::new(),
-        })))
+        Ok(best)
+    }
+
+    /// The most memory that it and its matchers can come to use.
+    pub fn memory(&self) -> Memory {
+        self.0.memory()
     }
 
     /// A matcher with its own scratch memory. It gets faster with use, so keep it.
     pub fn matcher(&self) -> Matcher {
-        Matcher::new(self.clone())
+        Matcher::new(self.0.clone())
     }
 
     /// The parsed pattern.
@@ -112,23 +80,24 @@ impl Regex {
     /// # Ok::<(), csearch_engine::Error>(())
     /// ```
     pub fn possible_match_range(&self, max_len: usize) -> MatchRange {
-        let mut dfa = Dfa::new(self.0.program.clone(), Keep::All, limits::DFA_CACHE_BYTES);
+        let mut dfa = Dfa::new(self.0.program().clone(), Keep::All, limits::DFA_CACHE_BYTES);
         let least = dfa.least_match(max_len).unwrap_or_default();
         MatchRange { least, greatest: dfa.greatest_match(max_len).unwrap_or_default() }
     }
 
     /// The NFA, in Graphviz's language.
     pub fn nfa_dot(&self) -> String {
-        dot::nfa(&self.0.program)
+        dot::nfa(self.0.program())
     }
 
     /// The DFA for matching a whole text, in Graphviz's language, if it has at most `max_states`.
     pub fn dfa_dot(&self, max_states: usize) -> Result<String, Error> {
-        let dfa = FullDfa::new(&self.0.program, max_states);
+        let dfa = FullDfa::new(self.0.program(), max_states);
         dfa.map(|dfa| dot::dfa(&dfa)).map_err(|kind| self.0.syntax.error(kind))
     }
 
-    /// How lines are searched, in words for people. The wording may change.
+    /// How a search of lines begins, in words for people. The wording may change.
+    /// [`Matcher::ran`] tells which algorithms a search really took.
     pub fn strategy(&self) -> String {
         match self.0.prefilter() {
             Some(Prefilter { finder, whole: Some(_), .. }) => finder.to_string(),

@@ -1,5 +1,8 @@
 //! The dialect, the errors and the limits, by example.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use csearch_engine::ErrorKind::*;
 use csearch_engine::syntax::Syntax;
 use csearch_engine::*;
@@ -122,6 +125,50 @@ fn glushkov_takes_over_from_a_thrashing_dfa() {
     assert_eq!(matcher.search_with(Algorithm::Dfa, &text), Answer::Declined);
     assert_eq!(matcher.search_with(Algorithm::Glushkov, &text), Answer::Match);
     assert_eq!(matcher.find(&text), Some(0..text.len()));
+    assert!(matcher.ran().to_string().contains("Glushkov"), "{}", matcher.ran());
+    assert!(matcher.memory_used() <= Regex::new("[ab]*a[ab]{20}c").unwrap().memory().per_thread);
+}
+
+/// Searches that each read to the end of this text would take hours.
+#[test]
+fn all_matches_take_one_more_pass_only_if_they_must() {
+    let text = "A".repeat(1_000_000);
+    for (pattern, count, needs_pass) in [
+        (".*[^A-Z]|[A-Z]", 1_000_000, true),
+        ("(A+B)?A", 1_000_000, true),
+        ("A{3}|B+", 333_333, false),
+        ("A+", 1, false),
+    ] {
+        let mut matcher = Regex::new(pattern).unwrap().matcher();
+        assert_eq!(matcher.find_iter(&text).count(), count, "{pattern}");
+        assert_eq!(matcher.ran().to_string().contains("liveness"), needs_pass, "{pattern}");
+    }
+}
+
+/// The match is at the end of the text, so a matcher that finds it has not stopped.
+#[test]
+fn every_matcher_heeds_the_stop_flag() {
+    let (text, stop) = ("ab".repeat(200_000) + "c", Arc::new(AtomicBool::new(true)));
+    for pattern in ["c", "(a|b)*c", "[ab]*[^ab]"] {
+        let mut matcher = Regex::new(pattern).unwrap().matcher();
+        assert!(matcher.is_match(&text));
+        matcher.stop_on(stop.clone());
+        assert!(!matcher.is_match(&text), "{pattern}");
+        matcher.matching_lines(text.as_bytes(), |_| panic!("{pattern}"));
+        for &algorithm in Algorithm::ALL {
+            for anchor in [Anchor::None, Anchor::Both] {
+                let answer = matcher.search_with(algorithm, Input::new(&text).anchor(anchor));
+                assert!(matches!(answer, Answer::NoMatch | Answer::Declined), "{algorithm:?}");
+            }
+        }
+        let mut set = RegexSet::new(&[pattern], Options::new()).unwrap().matcher();
+        set.stop_on(stop.clone());
+        assert!(!set.is_match(text.as_bytes()), "{pattern}");
+        let syntax = Syntax::parse(&[format!("{pattern}(?!x)")], Options::new()).unwrap();
+        let mut backtracker = BacktrackRegex::new(syntax).unwrap().matcher();
+        backtracker.stop_on(stop.clone());
+        assert_ne!(backtracker.is_match(&text), Ok(true), "{pattern}");
+    }
 }
 
 fn backtrack(pattern: &str, text: &str) -> Result<Option<String>, BudgetSpent> {

@@ -3,8 +3,11 @@
 
 mod support;
 
-use csearch_engine::syntax::Syntax;
-use csearch_engine::{Anchor, BacktrackRegex, Input, Options, Regex, RegexSet, without_line_end};
+use csearch_engine::syntax::{Node, Syntax};
+use csearch_engine::{
+    Anchor, BacktrackRegex, Captures, Detail, Input, Options, Regex, RegexSet, Successive,
+    without_line_end,
+};
 use fastrand::Rng;
 use support::{Answered, check, generate};
 
@@ -128,4 +131,81 @@ fn a_printed_tree_parses_to_the_same_matches() {
         let text = generate::text(rng, 20);
         assert_eq!(regex.matcher().find(&text), again.matcher().find(&text), "{regex:?} {again:?}");
     }
+}
+
+/// A text in which `.*` runs on so far that the liveness pass takes over.
+#[test]
+fn all_matches_are_those_of_one_search_after_another() {
+    let (rng, mut by_liveness) = (&mut Rng::with_seed(7), 0);
+    for round in 0..300 {
+        let pattern =
+            format!("(?s:.*)!|{}|{}", generate::pattern(rng, 3), generate::pattern(rng, 1));
+        let options = any_cache(rng, UNICODE.longest(round % 4 == 0));
+        let regex = Regex::with_options(&pattern, options).unwrap();
+        let (text, mut single, mut series) =
+            (generate::text(rng, 150), regex.matcher(), regex.matcher());
+        let (mut steps, mut expected) = (Successive::new(&text), Vec::new());
+        let mut last = None;
+        while let Some(_span) = steps.next(|rest| {
+            last = single.captures(rest);
+            last.as_ref().map(Captures::span)
+        }) {
+            expected.extend(last.take());
+        }
+        assert_eq!(
+            series.captures_iter(&text).collect::<Vec<_>>(),
+            expected,
+            "{pattern} on {text:?}"
+        );
+        by_liveness += usize::from(series.ran().to_string().contains("liveness"));
+    }
+    assert!(by_liveness > 50, "{by_liveness}");
+}
+
+#[test]
+fn the_matches_of_a_set_are_those_of_the_alternation() {
+    let rng = &mut Rng::with_seed(8);
+    for _ in 0..600 {
+        let patterns: Vec<_> = (0..rng.usize(1..6)).map(|_| generate::pattern(rng, 2)).collect();
+        let (text, mut found) = (generate::text(rng, 30), Vec::new());
+        let mut set = RegexSet::new(&patterns, Options::new()).unwrap().matcher();
+        set.each_match(&text, Detail::Span, |captures| {
+            found.push(captures.span());
+            true
+        });
+        let mut joined = Regex::new(&patterns.join("|")).unwrap().matcher();
+        assert_eq!(found, joined.find_iter(&text).collect::<Vec<_>>(), "{patterns:?} on {text:?}");
+    }
+}
+
+/// An empty look-ahead changes no match, but takes the backtracker and all its shortcuts.
+#[test]
+fn the_backtracker_finds_what_the_automata_do() {
+    let (rng, mut compared) = (&mut Rng::with_seed(9), 0);
+    for _ in 0..3000 {
+        let pattern = generate::pattern(rng, 3);
+        let regex = Regex::new(&pattern).unwrap();
+        // Backtrackers have another convention for loops that can match nothing.
+        if regex.syntax().root().any(&|node| {
+            matches!(node, Node::Repeat { sub, max: None, .. }
+                if regex_syntax::parse(&sub.to_string()).unwrap().properties().minimum_len() == Some(0))
+        }) {
+            continue;
+        }
+        let syntax = Syntax::parse(&[format!("{pattern}(?=)")], Options::new()).unwrap();
+        let mut backtracker = BacktrackRegex::new(syntax).unwrap().matcher();
+        let (text, mut found) = (generate::text(rng, 12).replace("....", ""), Vec::new());
+        let outcome = backtracker.each_match(&text, Detail::Groups, |captures| {
+            found.push(captures.clone());
+            true
+        });
+        outcome.unwrap();
+        assert_eq!(
+            found,
+            regex.matcher().captures_iter(&text).collect::<Vec<_>>(),
+            "{pattern} on {text:?}"
+        );
+        compared += found.len();
+    }
+    assert!(compared > 2000, "{compared}");
 }

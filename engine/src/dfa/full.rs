@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{DEAD, Dfa, Keep, Link, MATCH, ROW};
-use crate::ErrorKind;
+use super::states::{DEAD, Dfa, Keep, Link, MATCH, ROW};
+use crate::error::ErrorKind;
 use crate::program::Program;
+use crate::syntax::Side;
 
 /// The memory that the construction may take, whatever the limit on states.
 const CAPACITY: usize = 64 << 20;
@@ -27,7 +28,7 @@ impl FullDfa {
         // With no progress to its credit, the lazy DFA gives up rather than flush.
         let mut dfa = Dfa::new(program.clone(), Keep::All, CAPACITY);
         let too_many = |_| ErrorKind::TooManyStates;
-        let mut rows: Vec<Link> = vec![dfa.start(true, None).map_err(too_many)?];
+        let mut rows: Vec<Link> = vec![dfa.start(true, Side::Edge).map_err(too_many)?];
         let mut numbers = rustc_hash::FxHashMap::from_iter([(rows[0], 0)]);
         let mut states = Vec::new();
         while let Some(&row) = rows.get(states.len()) {
@@ -36,7 +37,7 @@ impl FullDfa {
             }
             let mut edges = Vec::new();
             for bytes in program.alphabet.classes() {
-                let link = dfa.step(row, Some(*bytes.start()), 0).map_err(too_many)?;
+                let link = dfa.step_on(row, Some(*bytes.start())).map_err(too_many)?;
                 if link & DEAD == 0 {
                     let number = *numbers.entry(link & ROW).or_insert_with(|| {
                         rows.push(link & ROW);
@@ -45,7 +46,7 @@ impl FullDfa {
                     edges.push((bytes, number));
                 }
             }
-            let accepts = dfa.step(row, None, 0).map_err(too_many)? & MATCH != 0;
+            let accepts = dfa.step_on(row, None).map_err(too_many)? & MATCH != 0;
             states.push(FullState { accepts, edges });
         }
         Ok(FullDfa(states))

@@ -7,17 +7,14 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use super::{Dfa, GaveUp, Link, MATCH, QUIT, ROW};
-use crate::line_around;
+use super::states::{Dfa, GaveUp, Link, MATCH, ROW};
+use crate::line_ends::line_around;
+use crate::meter::{Meter, Ran};
+use crate::syntax::Side;
 
 const LANES: usize = 6;
 
-/// A line that matches, or, if not `certain`, that the DFA cannot decide.
-pub(crate) struct Hit {
-    pub line: Range<usize>,
-    pub certain: bool,
-}
-
+/// One stretch of whole lines, and the search in it.
 #[derive(Clone, Copy)]
 struct Lane {
     at: usize,
@@ -26,12 +23,17 @@ struct Lane {
 }
 
 impl Dfa {
-    /// The hits in `text`, in order. Every line of `text` ends with `\n`.
-    pub fn scan_lines(&mut self, text: &[u8]) -> Result<Vec<Hit>, GaveUp> {
-        if self.resting > 0 {
+    /// The matching lines of `text`, in order. Every line of `text` ends with `\n`.
+    pub fn scan_lines(
+        &mut self,
+        text: &[u8],
+        meter: &mut Meter,
+    ) -> Result<Vec<Range<usize>>, GaveUp> {
+        if self.pause > 0 {
             return Err(GaveUp);
         }
-        let start = self.start(false, Some(b'\n'))?;
+        meter.record(Ran::DFA, text.len());
+        let start = self.start(false, Side::Lf)?;
         let flushes = self.flushes;
         let cut = |lane: usize| match text.len() * lane / LANES {
             0 => 0,
@@ -41,41 +43,41 @@ impl Dfa {
             std::array::from_fn(|i| Lane { at: cut(i), end: cut(i + 1), row: start });
         let mut hits = Vec::new();
         let mut step = |dfa: &mut Dfa, lane: &mut Lane| {
-            let link = dfa.step(lane.row, Some(text[lane.at]), lane.at)?;
+            let link = dfa.step(lane.row, text, lane.at, lane.at, meter)?;
             if dfa.flushes != flushes {
                 // The other lanes' rows are gone.
                 return Err(GaveUp);
             }
-            if link & (MATCH | QUIT) == 0 {
+            if link & MATCH == 0 {
                 (lane.at, lane.row) = (lane.at + 1, link & ROW);
             } else {
                 let line = line_around(text, lane.at);
                 (lane.at, lane.row) = (line.end, start);
-                hits.push(Hit { line, certain: link & QUIT == 0 });
+                hits.push(line);
             }
             Ok(())
         };
-        while self.glide_lanes(&mut lanes, text) {
-            lanes.iter_mut().try_for_each(|lane| step(self, lane))?;
+        while let Some(lane) = self.advance_lanes(&mut lanes, text) {
+            step(self, &mut lanes[lane])?;
         }
         for lane in &mut lanes {
-            while self.glide_lanes(std::array::from_mut(lane), text) {
+            while self.advance_lanes(std::array::from_mut(lane), text).is_some() {
                 step(self, lane)?;
             }
         }
-        self.clock += text.len();
-        hits.sort_unstable_by_key(|hit| hit.line.start);
+        self.clock += text.len() as u64;
+        hits.sort_by_key(|line| line.start);
         Ok(hits)
     }
 
-    /// Steps all lanes until one meets a marked link (true) or its end (false).
+    /// Steps all lanes until one meets a marked link, and returns that one; or until one ends.
     #[inline(never)]
-    fn glide_lanes<const N: usize>(&self, lanes: &mut [Lane; N], text: &[u8]) -> bool {
+    fn advance_lanes<const N: usize>(&self, lanes: &mut [Lane; N], text: &[u8]) -> Option<usize> {
         let (table, alphabet) = (&self.table[..], &self.program.alphabet);
         let length = lanes.iter().map(|lane| lane.end - lane.at).min().unwrap_or(0);
         let texts = lanes.map(|lane| &text[lane.at..][..length]);
         let mut rows = lanes.map(|lane| lane.row);
-        let mut taken = 0;
+        let (mut taken, mut marked) = (0, None);
         'text: while taken < length {
             for lane in 0..N {
                 // SAFETY: each of `texts` is `length` long. Each row is a start state or came from
@@ -86,17 +88,18 @@ impl Dfa {
                     *table.get_unchecked(rows[lane] as usize + class)
                 };
                 if link >= MATCH {
-                    // The lanes before this one have taken the byte already.
-                    lanes[..lane].iter_mut().for_each(|ahead| ahead.at += 1);
+                    marked = Some(lane);
                     break 'text;
                 }
                 rows[lane] = link;
             }
             taken += 1;
         }
-        for (lane, row) in lanes.iter_mut().zip(rows) {
-            (lane.at, lane.row) = (lane.at + taken, row);
+        for (number, (lane, row)) in lanes.iter_mut().zip(rows).enumerate() {
+            // The lanes before the marked one have taken one byte more.
+            lane.at += taken + usize::from(number < marked.unwrap_or(0));
+            lane.row = row;
         }
-        lanes.iter().all(|lane| lane.at < lane.end)
+        marked
     }
 }

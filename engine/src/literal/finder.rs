@@ -5,8 +5,8 @@ use std::fmt;
 use aho_corasick::{AhoCorasick, MatchKind, packed};
 use memchr::memmem;
 
-use super::Atom;
 use super::folded::FoldedFinder;
+use super::required::Atom;
 
 /// The most strings that the SIMD search for several strings (Teddy) handles well.
 const MAX_PACKED: usize = 64;

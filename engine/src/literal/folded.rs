@@ -3,7 +3,7 @@
 //! The string's three rarest bytes are compared at a whole stretch of positions at once, in a
 //! loop without branches that the compiler turns into SIMD. Only the hits are then compared whole.
 
-use super::rarity;
+use super::rarity::rarity;
 
 const STRETCH: usize = 64;
 /// The bit that tells the cases of an ASCII letter apart.

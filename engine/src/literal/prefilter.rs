@@ -1,8 +1,9 @@
 //! Picks the rarest clause of a pattern's formula, and skips text that cannot hold a match.
 
 use super::finder::Finder;
-use super::{Atom, Formula, rarity, required};
-use crate::program::Program;
+use super::rarity::rarity;
+use super::required::{Atom, Formula, required};
+use crate::meter::{BYTES_PER_CHECK, Meter, Ran};
 use crate::syntax::{Node, Syntax};
 
 /// A clause that is expected more often than once in this many bytes is not worth a search.
@@ -17,26 +18,51 @@ pub(crate) struct Prefilter {
     /// How far before a found string its match can start.
     reach: usize,
     consumed: [bool; 256],
+    longest: usize,
+    /// The expected hits per byte of text.
+    pub frequency: f64,
 }
 
 impl Prefilter {
-    pub fn new(syntax: &Syntax, program: &Program) -> Option<Prefilter> {
+    /// The most memory that the prefilter of `syntax` takes.
+    pub fn memory_bound(syntax: &Syntax) -> usize {
+        (256 << 10) + 16 * syntax.root.memory()
+    }
+
+    pub fn new(syntax: &Syntax) -> Option<Prefilter> {
         let plain = plain_string(syntax);
         let whole = plain.as_ref().map(Vec::len);
         let atoms = match plain {
             Some(bytes) => vec![Atom { bytes, fold: false, reach: 0 }],
-            None => best_clause(required(&syntax.root, program.latin1))
+            None => best_clause(required(&syntax.root, syntax.options.latin1))
                 .filter(|atoms| !atoms.is_empty() && frequency(atoms) * WORTHWHILE < 1.0)?,
         };
         let reach = atoms.iter().map(|atom| atom.reach).max()?;
         let finder = Finder::new(&atoms)?;
-        Some(Prefilter { finder, whole, reach, consumed: program.consumed_bytes() })
+        let consumed = syntax.root.bytes(syntax.options.latin1).table();
+        let longest = atoms.iter().map(|atom| atom.bytes.len()).max()?;
+        Some(Prefilter { finder, whole, reach, consumed, longest, frequency: frequency(&atoms) })
+    }
+
+    /// Where the first string from `at` on starts.
+    #[inline]
+    pub fn find(&self, text: &[u8], mut at: usize, meter: &mut Meter) -> Option<usize> {
+        meter.ran |= Ran::LITERAL;
+        loop {
+            let next = at + BYTES_PER_CHECK.max(self.longest);
+            let end = text.len().min(next + self.longest);
+            match self.finder.find(&text[at..end]) {
+                Some(hit) if at + hit < next || end == text.len() => return Some(at + hit),
+                _ if end == text.len() || meter.is_stopped() => return None,
+                _ => at = next,
+            }
+        }
     }
 
     /// Returns the first place from `at` on where a match can start, and the place of the string
     /// that says so. Asking again only past that string keeps a search linear.
-    pub fn skip(&self, text: &[u8], at: usize) -> Option<(usize, usize)> {
-        let found = at + self.finder.find(&text[at..])?;
+    pub fn skip(&self, text: &[u8], at: usize, meter: &mut Meter) -> Option<(usize, usize)> {
+        let found = self.find(text, at, meter)?;
         // A match that starts before the first such string runs on at least up to it.
         let floor = found.saturating_sub(self.reach).max(at);
         let barrier = text[floor..found].iter().rposition(|&b| !self.consumed[usize::from(b)]);

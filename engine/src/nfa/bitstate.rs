@@ -1,13 +1,13 @@
 //! The bit-state backtracker: depth-first search that never tries an instruction twice at one
 //! position. It copies no groups, so it beats the Pike VM, but needs a bit for each such pair.
 
-use super::{Frame, save};
+use super::frame::{Frame, save};
 use crate::captures::UNSET;
+use crate::input::{Anchor, Input};
 use crate::program::{Inst, InstId, Program, follow};
-use crate::{Anchor, Input};
 
 /// Beyond this many pairs, clearing the bits costs more than the Pike VM's copying.
-const MAX_BITS: usize = 1 << 20;
+const MAX_BITS: usize = 1 << 18;
 
 #[derive(Default)]
 pub(crate) struct BitState {
@@ -16,6 +16,13 @@ pub(crate) struct BitState {
 }
 
 impl BitState {
+    /// The most memory that it takes. Each pair puts at most one frame on the stack.
+    pub const MEMORY_BOUND: usize = MAX_BITS / 8 + MAX_BITS * size_of::<Frame>();
+
+    pub fn memory(&self) -> usize {
+        self.visited.capacity() * size_of::<u64>() + self.stack.capacity() * size_of::<Frame>()
+    }
+
     pub fn fits(program: &Program, input: Input<'_>) -> bool {
         program.insts.len().saturating_mul(input.len() + 1) <= MAX_BITS
     }
@@ -72,7 +79,7 @@ impl BitState {
                     next
                 }
                 Inst::Look(look, next) if look.holds_at(input.text, at, program.latin1) => next,
-                Inst::Look(..) | Inst::Irregular(..) => return false,
+                Inst::Look(..) => return false,
                 Inst::Match => return input.may_end_at(at),
             };
         }

@@ -5,8 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::Input;
 use crate::captures::UNSET;
+use crate::input::Input;
+use crate::meter::{BYTES_PER_CHECK, Meter};
 use crate::program::{Inst, InstId, Program, SparseSet};
 
 /// The most cells in the table.
@@ -20,7 +21,7 @@ struct Path {
     /// A bit for each slot that the path sets.
     saves: u32,
     /// A bit for each of the program's conditions that the path needs.
-    looks: u16,
+    looks: u32,
 }
 
 const NO_PATH: Path = Path { next: u32::MAX, saves: 0, looks: 0 };
@@ -31,6 +32,11 @@ pub(crate) struct OnePass {
 }
 
 impl OnePass {
+    /// The most memory that the table takes, for a program of `insts` instructions.
+    pub fn memory_bound(insts: usize) -> usize {
+        2 * size_of::<Path>() * insts.saturating_mul(257).min(MAX_CELLS + 257)
+    }
+
     /// `None` if the pattern is ambiguous or too large.
     pub fn new(program: &Program) -> Option<OnePass> {
         if program.slots > u32::BITS as usize {
@@ -76,7 +82,6 @@ impl OnePass {
                         }
                     }
                     Inst::Match => row[stride - 1] = path,
-                    Inst::Irregular(..) => return None,
                 }
             }
             table.append(&mut row);
@@ -85,13 +90,19 @@ impl OnePass {
     }
 
     /// Whether the whole range matches. Fills as many `slots` as there are.
-    pub fn search(&self, program: &Program, input: Input<'_>, slots: &mut [usize]) -> bool {
+    pub fn search(
+        &self,
+        program: &Program,
+        input: Input<'_>,
+        slots: &mut [usize],
+        meter: &Meter,
+    ) -> bool {
         slots.fill(UNSET);
         let mut row = 0;
         let mut take = |class: usize, at: usize| {
             let path = self.table[row + class];
             let holds = |bit: usize| program.looks[bit].holds_at(input.text, at, program.latin1);
-            if path.next == NO_PATH.next || !bits(path.looks.into()).all(holds) {
+            if path.next == NO_PATH.next || !bits(path.looks).all(holds) {
                 return false;
             }
             for slot in bits(path.saves) {
@@ -102,8 +113,10 @@ impl OnePass {
             row = path.next as usize;
             true
         };
-        (input.start..input.end).all(|at| take(program.alphabet.class(input.text[at]), at))
-            && take(program.alphabet.len(), input.end)
+        (input.start..input.end).all(|at| {
+            (at % BYTES_PER_CHECK != 0 || !meter.is_stopped())
+                && take(program.alphabet.class(input.text[at]), at)
+        }) && take(program.alphabet.len(), input.end)
     }
 }
 

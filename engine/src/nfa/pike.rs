@@ -3,10 +3,11 @@
 //! It answers every question about every program. At most one thread stands at each instruction,
 //! the most preferred to get there, so a byte costs at most one visit to each.
 
-use super::{Frame, save};
+use super::frame::{Frame, save};
 use crate::captures::UNSET;
+use crate::input::{Anchor, Input};
+use crate::meter::{Meter, Ran};
 use crate::program::{Inst, InstId, Program, SparseSet, follow};
-use crate::{Anchor, Input};
 
 #[derive(Default)]
 struct Threads {
@@ -28,6 +29,11 @@ impl PikeVm {
         PikeVm { now: threads(), next: threads(), stack: Vec::new(), scratch: Vec::new() }
     }
 
+    /// The most memory that it takes, for a program of this size.
+    pub fn memory_bound(insts: usize, slots: usize) -> usize {
+        insts.saturating_mul(2 * size_of::<Frame>() + 16 + 2 * slots * size_of::<usize>())
+    }
+
     /// Fills as many `slots` as there are. With none, it stops at the first match it sees.
     pub fn search(
         &mut self,
@@ -35,16 +41,23 @@ impl PikeVm {
         input: Input<'_>,
         longest: bool,
         slots: &mut [usize],
+        meter: &mut Meter,
     ) -> bool {
         let PikeVm { now, next, stack, scratch } = self;
         let width = slots.len();
         for threads in [&mut *now, &mut *next] {
             threads.order.clear();
-            threads.slots.resize(threads.slots.len().max(width * program.insts.len()), UNSET);
+            if threads.slots.len() < width * program.insts.len() {
+                threads.slots = vec![0; width * program.insts.len()];
+            }
         }
         scratch.resize(width, UNSET);
         let mut matched = false;
         for at in input.start..=input.end {
+            meter.record(Ran::PIKE_VM, 1);
+            if meter.is_stopped() {
+                return false;
+            }
             if !matched && (input.anchor == Anchor::None || at == input.start) {
                 scratch.fill(UNSET);
                 now.add(program, input.text, program.start, at, scratch, stack);
@@ -113,7 +126,7 @@ impl Threads {
                         next
                     }
                     Inst::Look(look, next) if look.holds_at(text, at, program.latin1) => next,
-                    Inst::Look(..) | Inst::Irregular(..) => break,
+                    Inst::Look(..) => break,
                     Inst::Bytes(_) | Inst::Match => {
                         self.slots[id.index() * slots.len()..][..slots.len()]
                             .copy_from_slice(slots);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Inst;
+use super::inst::Inst;
 
 pub(crate) struct Alphabet {
     pub class_of: [u8; 256],
@@ -11,14 +11,15 @@ pub(crate) struct Alphabet {
 }
 
 /// The bytes that conditions such as `\b` and `$` treat differently from their neighbours.
-const SEEN_BY_LOOKS: [(u8, u8); 7] = [
+const SEEN_BY_LOOKS: [(u8, u8); 8] = [
     (b'\n', b'\n'),
     (b'\r', b'\r'),
     (b'0', b'9'),
     (b'A', b'Z'),
     (b'_', b'_'),
     (b'a', b'z'),
-    (0x80, 0xFF),
+    (0x80, 0xBF),
+    (0xC0, 0xFF),
 ];
 
 impl Alphabet {
@@ -46,6 +47,7 @@ impl Alphabet {
         alphabet
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.firsts.len()
     }

@@ -2,179 +2,170 @@
 //!
 //! Each node is compiled knowing the instruction that follows it, so only loops need patching.
 
-use super::{Alphabet, Edge, Inst, InstId, Irregular, Program};
-use crate::syntax::{Look, Node, Syntax};
-use crate::{ErrorKind, Options, limits};
+use rustc_hash::FxHashMap;
 
-/// Which way a program reads. A reverse program finds where a match starts, and has no groups.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Reverse,
-}
+use super::alphabet::Alphabet;
+use super::builder::{Builder, Built};
+use super::inst::{Direction, Edge, Inst, InstId};
+use super::thompson::Program;
+use super::utf8::{ClassAutomaton, most_edges};
+use crate::error::ErrorKind;
+use crate::options::Options;
+use crate::syntax::{Class, Look, Node, Syntax};
 
-pub(super) type Compiled = Result<InstId, ErrorKind>;
-
-pub(super) struct Compiler {
-    pub options: Options,
-    pub direction: Direction,
-    regular: bool,
-    insts: Vec<Inst>,
+struct Compiler<'s> {
+    options: Options,
+    direction: Direction,
+    builder: Builder,
     looks: Vec<Look>,
-    slots: usize,
-    bytes: usize,
+    classes: FxHashMap<&'s Class, ClassAutomaton>,
 }
 
-pub(crate) fn compile(syntax: &Syntax, direction: Direction) -> Result<Program, ErrorKind> {
+/// Compiles a regular pattern into at most `limit` bytes.
+pub(crate) fn compile(
+    syntax: &Syntax,
+    direction: Direction,
+    limit: usize,
+) -> Result<Program, ErrorKind> {
     let mut compiler = Compiler {
         options: syntax.options,
         direction,
-        regular: syntax.is_regular(),
-        insts: Vec::new(),
+        builder: Builder::new(limit),
         looks: Vec::new(),
-        slots: 2 * syntax.names.len(),
-        bytes: 0,
+        classes: FxHashMap::default(),
     };
-    let end = compiler.push(Inst::Match)?;
+    let end = compiler.builder.push(Inst::Match)?;
     let start = compiler.group(0, &syntax.root, end)?;
-    let scan = compiler.push(Inst::Match)?;
-    let skip = compiler.bytes(&[(0, 255)], scan)?;
-    compiler.insts[scan.index()] = Inst::Split(start, skip);
+    let Compiler { mut builder, looks, .. } = compiler;
+    let scan = builder.push(Inst::Match)?;
+    let skip = builder.bytes([(0, 255)], scan)?;
+    builder.insts[scan.index()] = Inst::Split(start, skip);
 
-    let Compiler { insts, looks, slots, .. } = compiler;
+    let Builder { insts, memory, .. } = builder;
     let alphabet = Alphabet::new(&insts, !looks.is_empty());
-    let latin1 = syntax.options.latin1;
-    Ok(Program { insts, start, scan, direction, slots, latin1, looks, alphabet })
+    let (slots, latin1) = (2 * syntax.names.len(), syntax.options.latin1);
+    Ok(Program { insts, start, scan, direction, slots, latin1, looks, alphabet, memory })
 }
 
-impl Compiler {
-    pub fn push(&mut self, inst: Inst) -> Compiled {
-        self.bytes += size_of::<Inst>();
-        if let Inst::Bytes(edges) = &inst {
-            self.bytes += size_of_val(&**edges);
+/// At least the bytes that the program of `root` takes, found with far less work than compiling.
+pub(crate) fn size_bound(root: &Node) -> usize {
+    /// Counts instructions of at most one edge. One with more edges counts once for each.
+    fn count(node: &Node) -> usize {
+        let below = || node.children().iter().map(count).fold(0, usize::saturating_add);
+        match node {
+            Node::Char(c) => c.len_utf8(),
+            Node::Class(class) if class.is_ascii() => class.ranges().len().max(1),
+            Node::Class(class) => most_edges(class),
+            Node::Bytes(set) => set.ranges().len(),
+            Node::Repeat { min, max, .. } => {
+                below().saturating_add(2).saturating_mul(max.unwrap_or(*min).max(1) as usize)
+            }
+            Node::Alternate(subs) => below().saturating_add(2 * subs.len()),
+            _ => below().saturating_add(2),
         }
-        if self.bytes > limits::PROGRAM_BYTES {
-            return Err(ErrorKind::TooBig);
-        }
-        self.insts.push(inst);
-        Ok(InstId(self.insts.len() as u32 - 1))
     }
+    count(root).saturating_add(5).saturating_mul(size_of::<Inst>() + size_of::<Edge>())
+}
 
-    fn node(&mut self, node: &Node, next: InstId) -> Compiled {
+impl<'s> Compiler<'s> {
+    fn node(&mut self, node: &'s Node, next: InstId) -> Built {
         match node {
             Node::Empty => Ok(next),
-            Node::Char(c) if self.options.latin1 => self.bytes(&[(*c as u8, *c as u8)], next),
+            Node::Char(c) if self.options.latin1 || c.is_ascii() => {
+                self.builder.bytes([(*c as u8, *c as u8)], next)
+            }
             Node::Char(c) => {
                 let mut buffer = [0; 4];
                 let encoded = c.encode_utf8(&mut buffer).as_bytes();
-                self.chain(encoded, next, |this, &byte, next| this.bytes(&[(byte, byte)], next))
+                self.chain(encoded, next, |this, &b, next| this.builder.bytes([(b, b)], next))
             }
             Node::Class(class) => self.class(class, next),
-            Node::AnyByte if self.options.line_mode => self.bytes(&[(0, 9), (11, 255)], next),
-            Node::AnyByte => self.bytes(&[(0, 255)], next),
+            Node::Bytes(set) => self.builder.bytes(set.ranges(), next),
+            Node::AnyByte if self.options.line_mode => {
+                self.builder.bytes([(0, 9), (11, 255)], next)
+            }
+            Node::AnyByte => self.builder.bytes([(0, 255)], next),
             Node::Look(look) => {
                 if !self.looks.contains(look) {
                     self.looks.push(*look);
                 }
-                self.push(Inst::Look(*look, next))
+                self.builder.push(Inst::Look(*look, next))
             }
             Node::Repeat { sub, min, max, greedy } => self.repeat(sub, *min, *max, *greedy, next),
             Node::Group { index, sub } => self.group(*index as u32, sub, next),
             Node::Concat(subs) => self.chain(subs, next, Compiler::node),
-            Node::Alternate(subs) => {
-                let mut entry = None;
-                for sub in subs.iter().rev() {
-                    let branch = self.node(sub, next)?;
-                    entry = Some(match entry {
-                        Some(others) => self.push(Inst::Split(branch, others))?,
-                        None => branch,
-                    });
-                }
-                Ok(entry.unwrap_or(next))
-            }
-            &Node::Backref { index, ignore_case } => {
-                let backref = Irregular::Backref { group: index as u32, ignore_case };
-                self.push(Inst::Irregular(backref, next))
-            }
-            &Node::Around { ref sub, behind, negated } => {
-                let end = self.push(Inst::Match)?;
-                let body = self.node(sub, end)?;
-                let (shortest, longest) = sub.length(self.options.latin1);
-                let [shortest, longest] = [shortest, longest].map(|n| n.try_into().unwrap_or(!0));
-                let around = Irregular::Around { body, behind, negated, shortest, longest };
-                self.push(Inst::Irregular(around, next))
+            Node::Alternate(subs) => self.alternate(subs, next),
+            Node::Backref { .. } | Node::Around { .. } | Node::Atomic(_) | Node::ResetStart => {
+                Err(ErrorKind::NeedsBacktracking)
             }
         }
     }
 
-    fn bytes(&mut self, ranges: &[(u8, u8)], next: InstId) -> Compiled {
-        self.push(Inst::Bytes(ranges.iter().map(|&(low, high)| Edge { low, high, next }).collect()))
+    fn class(&mut self, class: &'s Class, next: InstId) -> Built {
+        if self.options.latin1 || class.is_ascii() {
+            let ranges = class.ranges().map(|range| (*range.start() as u8, *range.end() as u8));
+            return self.builder.bytes(ranges, next);
+        }
+        let build = || ClassAutomaton::new(class, self.direction);
+        self.classes.entry(class).or_insert_with(build).copy_into(&mut self.builder, next)
+    }
+
+    fn alternate(&mut self, branches: &'s [Node], next: InstId) -> Built {
+        let mut entry = None;
+        for branch in branches.iter().rev() {
+            let branch = self.node(branch, next)?;
+            entry = Some(match entry {
+                Some(others) => self.builder.push(Inst::Split(branch, others))?,
+                None => branch,
+            });
+        }
+        Ok(entry.unwrap_or(next))
     }
 
     /// Compiles `items` so that the program meets them in its direction of reading.
-    fn chain<T>(
+    fn chain<'i, T>(
         &mut self,
-        items: &[T],
+        items: &'i [T],
         next: InstId,
-        compile: impl Fn(&mut Compiler, &T, InstId) -> Compiled,
-    ) -> Compiled {
+        compile: impl Fn(&mut Self, &'i T, InstId) -> Built,
+    ) -> Built {
         match self.direction {
             Direction::Forward => items.iter().try_rfold(next, |to, item| compile(self, item, to)),
             Direction::Reverse => items.iter().try_fold(next, |to, item| compile(self, item, to)),
         }
     }
 
-    fn group(&mut self, group: u32, sub: &Node, next: InstId) -> Compiled {
-        let (slot, close) = if self.regular {
-            (2 * group, Inst::Save(2 * group + 1, next))
-        } else {
-            let slot = self.spare_slot();
-            (slot, Inst::Irregular(Irregular::Close { group, slot }, next))
-        };
-        let close = self.push(close)?;
+    fn group(&mut self, group: u32, sub: &'s Node, next: InstId) -> Built {
+        let close = self.builder.push(Inst::Save(2 * group + 1, next))?;
         let body = self.node(sub, close)?;
-        self.push(Inst::Save(slot, body))
-    }
-
-    fn spare_slot(&mut self) -> u32 {
-        self.slots += 1;
-        self.slots as u32 - 1
+        self.builder.push(Inst::Save(2 * group, body))
     }
 
     /// `x{2,4}` is `xx(?:xx?)?`, and `x{2,}` is `xx+`.
     fn repeat(
         &mut self,
-        sub: &Node,
+        sub: &'s Node,
         min: u32,
         max: Option<u32>,
         greedy: bool,
         next: InstId,
-    ) -> Compiled {
+    ) -> Built {
         let choice = |more| if greedy { Inst::Split(more, next) } else { Inst::Split(next, more) };
         let mut entry = next;
         let mut copies = min;
         if let Some(max) = max {
             for _ in min..max {
                 let more = self.node(sub, entry)?;
-                entry = self.push(choice(more))?;
+                entry = self.builder.push(choice(more))?;
             }
         } else {
-            let nullable = sub.length(self.options.latin1).0 == 0;
-            let again = self.push(Inst::Match)?;
-            let body = if nullable && !self.regular {
-                let slot = self.spare_slot();
-                let progress = Irregular::Progress { slot, exit: next };
-                let check = self.push(Inst::Irregular(progress, again))?;
-                let body = self.node(sub, check)?;
-                self.push(Inst::Save(slot, body))?
-            } else {
-                self.node(sub, again)?
-            };
-            self.insts[again.index()] = choice(body);
+            let again = self.builder.push(Inst::Match)?;
+            let body = self.node(sub, again)?;
+            self.builder.insts[again.index()] = choice(body);
             entry = match min {
                 // As `(?:x+)?`: entered at `again`, an empty pass through `x` would meet a visited
                 // instruction and die, although it is preferred.
-                0 if nullable => self.push(choice(body))?,
+                0 if sub.length(self.options.latin1).0 == 0 => self.builder.push(choice(body))?,
                 0 => again,
                 _ => body,
             };

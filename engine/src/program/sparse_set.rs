@@ -1,6 +1,6 @@
 //! A set of instructions that keeps insertion order and empties in constant time.
 
-use super::InstId;
+use super::inst::InstId;
 
 #[derive(Default)]
 pub(crate) struct SparseSet {
@@ -24,6 +24,11 @@ impl SparseSet {
         *place = self.members.len() as u32;
         self.members.push(id);
         true
+    }
+
+    #[inline]
+    pub fn contains(&self, id: InstId) -> bool {
+        self.members.get(self.places[id.index()] as usize) == Some(&id)
     }
 
     pub fn clear(&mut self) {

@@ -6,55 +6,82 @@
 use regex_syntax::utf8::Utf8Sequences;
 use rustc_hash::FxHashMap;
 
-use super::compile::{Compiled, Compiler, Direction};
-use super::{Edge, Inst, InstId};
+use super::builder::{Builder, Built};
+use super::inst::{Direction, Edge, Inst, InstId};
 use crate::syntax::Class;
 
-type Sequence = Vec<(u8, u8)>;
+/// The ranges of one sequence in the order of reading, then `None`.
+type Sequence = [Option<(u8, u8)>; 4];
 
-impl Compiler {
-    pub(super) fn class(&mut self, class: &Class, next: InstId) -> Compiled {
-        if self.options.latin1 || class.bounds().is_none_or(|(_, high)| high.is_ascii()) {
-            let edges = class.ranges().map(|range| {
-                let (low, high) = range.into_inner();
-                Edge { low: low as u8, high: high as u8, next }
-            });
-            return self.push(Inst::Bytes(edges.collect()));
+/// In a [`ClassAutomaton`], where the edges lead that end a character.
+const EXIT: InstId = InstId(u32::MAX);
+
+/// The automaton of one class, built once and then copied to each place that has the class.
+pub(super) struct ClassAutomaton {
+    /// Edges lead to earlier states, so the last is the entry.
+    states: Vec<Box<[Edge]>>,
+}
+
+impl ClassAutomaton {
+    /// `class` is not empty.
+    pub fn new(class: &Class, direction: Direction) -> ClassAutomaton {
+        let mut sequences: Vec<Sequence> = Vec::new();
+        for mut sequence in class.ranges().flat_map(|r| Utf8Sequences::new(*r.start(), *r.end())) {
+            if direction == Direction::Reverse {
+                sequence.reverse();
+            }
+            let ranges = sequence.as_slice();
+            sequences.push(std::array::from_fn(|i| ranges.get(i).map(|r| (r.start, r.end))));
         }
-        let mut sequences: Vec<Sequence> = class
-            .ranges()
-            .flat_map(|range| Utf8Sequences::new(*range.start(), *range.end()))
-            .map(|sequence| sequence.as_slice().iter().map(|r| (r.start, r.end)).collect())
-            .collect();
-        if self.direction == Direction::Reverse {
-            sequences.iter_mut().for_each(|sequence| sequence.reverse());
+        if direction == Direction::Reverse {
             sequences.sort_unstable();
         }
-        self.trie(&sequences, 0, next, &mut FxHashMap::default())
+        let mut automaton = ClassAutomaton { states: Vec::new() };
+        automaton.trie(&sequences, 0, &mut FxHashMap::default());
+        automaton
     }
 
-    /// Compiles what follows the first `depth` ranges, which all of `sequences` share.
+    /// Builds what follows the first `depth` ranges, which all of `sequences` share.
     fn trie(
         &mut self,
         sequences: &[Sequence],
         depth: usize,
-        next: InstId,
         built: &mut FxHashMap<Box<[Edge]>, InstId>,
-    ) -> Compiled {
+    ) -> InstId {
         // No character's encoding starts or ends with another's, so all end here or none does.
-        if sequences[0].len() == depth {
-            return Ok(next);
+        if sequences[0].get(depth).is_none_or(Option::is_none) {
+            return EXIT;
         }
         let mut edges = Vec::new();
         for alike in sequences.chunk_by(|a, b| a[depth] == b[depth]) {
-            let (low, high) = alike[0][depth];
-            edges.push(Edge { low, high, next: self.trie(alike, depth + 1, next, built)? });
+            if let Some((low, high)) = alike[0][depth] {
+                edges.push(Edge { low, high, next: self.trie(alike, depth + 1, built) });
+            }
         }
         if let Some(&id) = built.get(edges.as_slice()) {
-            return Ok(id);
+            return id;
         }
-        let id = self.push(Inst::Bytes(edges.as_slice().into()))?;
+        let id = InstId(self.states.len() as u32);
+        self.states.push(edges.as_slice().into());
         built.insert(edges.into(), id);
-        Ok(id)
+        id
     }
+
+    /// Adds a copy that goes on to `next`, and returns its entry.
+    pub fn copy_into(&self, builder: &mut Builder, next: InstId) -> Built {
+        let base = builder.insts.len() as u32;
+        let place = |id: InstId| if id == EXIT { next } else { InstId(base + id.0) };
+        let mut entry = next;
+        for edges in &self.states {
+            let edges = edges.iter().map(|edge| Edge { next: place(edge.next), ..*edge });
+            entry = builder.push(Inst::Bytes(edges.collect()))?;
+        }
+        Ok(entry)
+    }
+}
+
+/// The most edges that the automaton of `class` can have, in either direction.
+pub(super) fn most_edges(class: &Class) -> usize {
+    let sequences = class.ranges().flat_map(|r| Utf8Sequences::new(*r.start(), *r.end()));
+    sequences.map(|sequence| sequence.len()).sum()
 }

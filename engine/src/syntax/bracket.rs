@@ -1,8 +1,8 @@
 //! Bracketed classes: `[a-z]`, `[^\d.]`, `[[:alpha:]_]`. They do not nest, so `[[]` is a bracket.
 
-use super::Class;
+use super::class::Class;
 use super::cursor::Cursor;
-use crate::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 
 impl Cursor<'_> {
     /// Reads the class whose `[` is here.

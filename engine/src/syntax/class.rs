@@ -1,12 +1,25 @@
 //! Sets of characters, and the named ones. The Unicode data comes from `regex-syntax`.
 
+use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 
+use super::byte_set::ByteSet;
+
 /// A set of characters.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Class(ClassUnicode);
+
+impl Hash for Class {
+    /// A few ranges tell nearly all classes apart, and a class can have hundreds.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.ranges().len(), self.bounds()).hash(state);
+        for range in self.ranges().step_by(1 + self.ranges().len() / 16) {
+            range.hash(state);
+        }
+    }
+}
 
 impl Class {
     /// The characters, as ascending ranges that do not touch.
@@ -38,7 +51,27 @@ impl Class {
     }
 
     pub(crate) fn contains(&self, c: char) -> bool {
-        self.ranges().any(|range| range.contains(&c))
+        let ranges = self.0.ranges();
+        let at = ranges.partition_point(|range| range.end() < c);
+        ranges.get(at).is_some_and(|range| range.start() <= c)
+    }
+
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.0.is_ascii()
+    }
+
+    /// The bytes that the characters start with.
+    pub(crate) fn first_bytes(&self, latin1: bool) -> ByteSet {
+        let first =
+            |c: char| if latin1 { c as u8 } else { c.encode_utf8(&mut [0; 4]).as_bytes()[0] };
+        let mut set = ByteSet::EMPTY;
+        for range in self.ranges() {
+            let bytes = first(*range.start())..=first(*range.end());
+            for byte in bytes.filter(|&byte| latin1 || !ByteSet::CONTINUATIONS.contains(byte)) {
+                set.insert(byte);
+            }
+        }
+        set
     }
 
     pub(crate) fn without(mut self, range: RangeInclusive<char>) -> Class {

@@ -1,7 +1,9 @@
 //! The parser's place in one pattern, with the flags in force there.
 
-use super::Class;
-use crate::{Error, ErrorKind, Options, limits};
+use super::class::Class;
+use crate::error::{Error, ErrorKind};
+use crate::limits;
+use crate::options::Options;
 
 #[derive(Clone, Copy)]
 pub(super) struct Flags {
@@ -91,7 +93,7 @@ impl<'p> Cursor<'p> {
         Ok(if negated { class.negated() } else { class })
     }
 
-    fn charge(&mut self, bytes: usize) -> Result<(), Error> {
+    pub fn charge(&mut self, bytes: usize) -> Result<(), Error> {
         self.tally.cost += bytes;
         if self.tally.cost > limits::PROGRAM_BYTES {
             return Err(Error::whole(ErrorKind::TooBig, self.pattern));

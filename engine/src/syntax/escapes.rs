@@ -1,8 +1,8 @@
 //! Backslash escapes that stand for a character or a class. They mean the same inside brackets.
 
-use super::Class;
+use super::class::Class;
 use super::cursor::Cursor;
-use crate::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 
 impl Cursor<'_> {
     /// Reads `\d`, `\pL`, `\p{Greek}` or a relative, if one starts here.

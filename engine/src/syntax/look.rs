@@ -1,5 +1,8 @@
 //! Conditions on the characters to each side of a position.
 
+use std::sync::LazyLock;
+
+use super::class::Class;
 use crate::input::{char_at, char_before, splits_char};
 
 /// A condition that matches no text.
@@ -30,37 +33,117 @@ pub enum Look {
     NoWordBefore,
     /// No Unicode word character starts here.
     NoWordAfter,
+    /// `(?-u:\b{start})`
+    WordStart,
+    /// `(?-u:\b{end})`
+    WordEnd,
+    /// `\b{start}`, or `\<`
+    UnicodeWordStart,
+    /// `\b{end}`, or `\>`
+    UnicodeWordEnd,
+    /// `(?-u:\b{start-half})`
+    HalfStart,
+    /// `(?-u:\b{end-half})`
+    HalfEnd,
+    /// `\b{start-half}`: as [`NoWordBefore`](Look::NoWordBefore), but never after invalid UTF-8.
+    UnicodeHalfStart,
+    /// `\b{end-half}`: as [`NoWordAfter`](Look::NoWordAfter), but never before invalid UTF-8.
+    UnicodeHalfEnd,
 }
 
 /// All that a [`Look`] needs to know of one neighbour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
     Other,
     Word,
     Lf,
     Cr,
     Edge,
+    /// A word character beyond ASCII.
+    WideWord,
+    WideOther,
+    /// Bytes that are no whole character.
+    Stray,
+    /// A byte that can only continue a character. Only the side after a position is this.
+    Continuation,
 }
 
 impl Side {
-    pub const ALL: [Side; 5] = [Side::Other, Side::Word, Side::Lf, Side::Cr, Side::Edge];
+    pub const ALL: [Side; 9] = {
+        use Side::*;
+        [Other, Word, Lf, Cr, Edge, WideWord, WideOther, Stray, Continuation]
+    };
 
+    /// What one byte shows. It is enough for the conditions that are not Unicode's.
+    #[inline]
     pub fn of(byte: Option<u8>) -> Side {
-        match byte {
-            None => Side::Edge,
-            Some(b'\n') => Side::Lf,
-            Some(b'\r') => Side::Cr,
-            Some(b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z') => Side::Word,
-            Some(_) => Side::Other,
+        const SIDES: [Side; 256] = {
+            let (mut sides, mut byte) = ([Side::Other; 256], 0);
+            while byte < 128 {
+                sides[byte] = match byte as u8 {
+                    b'\n' => Side::Lf,
+                    b'\r' => Side::Cr,
+                    b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => Side::Word,
+                    _ => Side::Other,
+                };
+                byte += 1;
+            }
+            sides
+        };
+        byte.map_or(Side::Edge, |byte| SIDES[usize::from(byte)])
+    }
+
+    #[inline]
+    pub fn before(text: &[u8], at: usize, latin1: bool) -> Side {
+        match text[..at].last().copied() {
+            Some(byte @ 0x80..) if latin1 => Side::wide(Some(byte.into())),
+            Some(0xC0..) => Side::Stray,
+            Some(0x80..) => Side::wide(char_before(text, at)),
+            byte => Side::of(byte),
         }
     }
 
-    pub fn before(text: &[u8], at: usize) -> Side {
-        Side::of(text[..at].last().copied())
+    #[inline]
+    pub fn after(text: &[u8], at: usize, latin1: bool) -> Side {
+        match text.get(at).copied() {
+            Some(byte @ 0x80..) if latin1 => Side::wide(Some(byte.into())),
+            Some(_) if splits_char(text, at) => Side::Continuation,
+            Some(0x80..) => Side::wide(char_at(text, at)),
+            byte => Side::of(byte),
+        }
     }
 
-    pub fn after(text: &[u8], at: usize) -> Side {
-        Side::of(text.get(at).copied())
+    fn wide(c: Option<char>) -> Side {
+        match c {
+            Some(c) if is_word_character(c) => Side::WideWord,
+            Some(_) => Side::WideOther,
+            None => Side::Stray,
+        }
+    }
+
+    fn is_word(self) -> bool {
+        matches!(self, Side::Word | Side::WideWord)
+    }
+
+    fn is_broken(self) -> bool {
+        matches!(self, Side::Stray | Side::Continuation)
+    }
+}
+
+fn is_word_character(c: char) -> bool {
+    /// A bit for each character up to U+FFFF, which spares most texts a binary search.
+    static COMMON: LazyLock<Vec<u64>> = LazyLock::new(|| {
+        let mut bits = vec![0; 0x10000 / 64];
+        for range in Class::perl('w', true).iter().flat_map(Class::ranges) {
+            for code in *range.start() as usize..=(*range.end() as usize).min(0xFFFF) {
+                bits[code / 64] |= 1 << (code % 64);
+            }
+        }
+        bits
+    });
+    match COMMON.get(c as usize / 64) {
+        Some(bits) => bits >> (c as usize % 64) & 1 != 0,
+        None => regex_syntax::is_word_character(c),
     }
 }
 
@@ -69,10 +152,14 @@ impl Look {
     pub(crate) fn is_unicode(self) -> bool {
         use Look::*;
         matches!(self, UnicodeBoundary | NotUnicodeBoundary | NoWordBefore | NoWordAfter)
+            || matches!(self, UnicodeWordStart | UnicodeWordEnd | UnicodeHalfStart | UnicodeHalfEnd)
     }
 
+    #[inline]
     pub(crate) fn holds_between(self, before: Side, after: Side) -> bool {
         use Side::*;
+        let inside_char =
+            || after == Continuation && matches!(before, WideWord | WideOther | Stray);
         match self {
             Look::StartText => before == Edge,
             Look::EndText => after == Edge,
@@ -80,32 +167,28 @@ impl Look {
             Look::EndLine => matches!(after, Edge | Lf),
             Look::StartCrlf => matches!(before, Edge | Lf) || (before == Cr && after != Lf),
             Look::EndCrlf => matches!(after, Edge | Cr) || (after == Lf && before != Cr),
-            Look::Boundary | Look::UnicodeBoundary => (before == Word) != (after == Word),
-            Look::NotBoundary | Look::NotUnicodeBoundary => (before == Word) == (after == Word),
-            Look::NoWordBefore => before != Word,
-            Look::NoWordAfter => after != Word,
+            Look::Boundary => (before == Word) != (after == Word),
+            Look::NotBoundary => (before == Word) == (after == Word),
+            Look::WordStart => before != Word && after == Word,
+            Look::WordEnd => before == Word && after != Word,
+            Look::HalfStart => before != Word,
+            Look::HalfEnd => after != Word,
+            Look::UnicodeBoundary => before.is_word() != after.is_word(),
+            // Bytes that are no character are no place for a match to sit.
+            Look::NotUnicodeBoundary => {
+                before.is_word() == after.is_word() && !before.is_broken() && !after.is_broken()
+            }
+            Look::NoWordBefore => !before.is_word() && !inside_char(),
+            Look::NoWordAfter => !after.is_word() && !inside_char(),
+            Look::UnicodeWordStart => !before.is_word() && after.is_word(),
+            Look::UnicodeWordEnd => before.is_word() && !after.is_word(),
+            Look::UnicodeHalfStart => !before.is_word() && !before.is_broken(),
+            Look::UnicodeHalfEnd => !after.is_word() && !after.is_broken(),
         }
     }
 
+    #[inline]
     pub(crate) fn holds_at(self, text: &[u8], at: usize, latin1: bool) -> bool {
-        if !self.is_unicode() {
-            return self.holds_between(Side::before(text, at), Side::after(text, at));
-        }
-        let (before, after) = if latin1 {
-            (text[..at].last().map(|&b| b.into()), text.get(at).map(|&b| b.into()))
-        } else {
-            (char_before(text, at), char_at(text, at))
-        };
-        let inside_char = !latin1 && at > 0 && !text[at - 1].is_ascii() && splits_char(text, at);
-        let side = |c: Option<char>| match c {
-            Some(c) if regex_syntax::is_word_character(c) => Side::Word,
-            _ => Side::Other,
-        };
-        // Bytes that are no character are no place for a match to sit.
-        let by_stray_byte = (at > 0 && before.is_none()) || (at < text.len() && after.is_none());
-        if self == Look::NotUnicodeBoundary && by_stray_byte {
-            return false;
-        }
-        !inside_char && self.holds_between(side(before), side(after))
+        self.holds_between(Side::before(text, at, latin1), Side::after(text, at, latin1))
     }
 }

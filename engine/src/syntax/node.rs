@@ -1,6 +1,8 @@
 //! The syntax tree, and the facts that follow from its shape.
 
-use super::{Class, Look};
+use super::byte_set::ByteSet;
+use super::class::Class;
+use super::look::Look;
 
 /// One node of a pattern's tree. It prints as a pattern that means the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +56,12 @@ pub enum Node {
         /// Whether it must be absent.
         negated: bool,
     },
+    /// Any one of a set of bytes, not all ASCII, whether or not it is part of a character.
+    Bytes(Box<ByteSet>),
+    /// The preferred match of the node and no other: `(?>x)`, or a possessive repeat.
+    Atomic(Box<Node>),
+    /// The match is reported as starting here: `\K`.
+    ResetStart,
 }
 
 impl Node {
@@ -61,12 +69,12 @@ impl Node {
     pub(crate) fn length(&self, latin1: bool) -> (usize, usize) {
         let width = |c: char| if latin1 { 1 } else { c.len_utf8() };
         match self {
-            Node::Empty | Node::Look(_) | Node::Around { .. } => (0, 0),
+            Node::Empty | Node::Look(_) | Node::Around { .. } | Node::ResetStart => (0, 0),
             Node::Char(c) => (width(*c), width(*c)),
             Node::Class(class) => class.bounds().map_or((1, 1), |(lo, hi)| (width(lo), width(hi))),
-            Node::AnyByte => (1, 1),
+            Node::AnyByte | Node::Bytes(_) => (1, 1),
             Node::Backref { .. } => (0, usize::MAX),
-            Node::Group { sub, .. } => sub.length(latin1),
+            Node::Group { sub, .. } | Node::Atomic(sub) => sub.length(latin1),
             Node::Repeat { sub, min, max, .. } => {
                 let (least, most) = sub.length(latin1);
                 let max = max.map_or(usize::MAX, |max| max as usize);
@@ -92,6 +100,56 @@ impl Node {
             Node::Concat(subs) => subs.iter().any(|sub| sub.is_anchored(anchor)),
             Node::Alternate(subs) => subs.iter().all(|sub| sub.is_anchored(anchor)),
             _ => false,
+        }
+    }
+
+    /// The nodes directly below this one.
+    pub fn children(&self) -> &[Node] {
+        match self {
+            Node::Repeat { sub, .. }
+            | Node::Group { sub, .. }
+            | Node::Around { sub, .. }
+            | Node::Atomic(sub) => std::slice::from_ref(sub),
+            Node::Concat(subs) | Node::Alternate(subs) => subs,
+            _ => &[],
+        }
+    }
+
+    /// Whether this node, or any below it, passes `test`.
+    pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    /// The memory that the tree takes, with the room that its lists may have to spare.
+    pub(crate) fn memory(&self) -> usize {
+        let own = match self {
+            Node::Class(class) => 2 * class.ranges().len() * size_of::<[char; 2]>() + 32,
+            Node::Bytes(_) => size_of::<ByteSet>(),
+            _ => 0,
+        };
+        2 * size_of::<Node>() + own + self.children().iter().map(Node::memory).sum::<usize>()
+    }
+
+    /// Every byte that a match can hold, and maybe more.
+    pub(crate) fn bytes(&self, latin1: bool) -> ByteSet {
+        let mut all = ByteSet::EMPTY;
+        self.add_bytes(latin1, &mut all);
+        all
+    }
+
+    fn add_bytes(&self, latin1: bool, all: &mut ByteSet) {
+        match self {
+            Node::Char(c) if c.is_ascii() || latin1 => all.insert(*c as u8),
+            Node::Char(c) => c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| all.insert(byte)),
+            Node::Class(class) => {
+                *all |= class.first_bytes(latin1);
+                if !latin1 && !class.is_ascii() {
+                    *all |= ByteSet::CONTINUATIONS;
+                }
+            }
+            Node::Bytes(set) => *all |= **set,
+            Node::AnyByte | Node::Backref { .. } => *all = ByteSet::ALL,
+            _ => self.children().iter().for_each(|child| child.add_bytes(latin1, all)),
         }
     }
 

@@ -7,10 +7,15 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::class::Class;
 use super::cursor::{Cursor, Flags, Tally};
-use super::{Class, Look, Node, simplify};
+use super::look::Look;
+use super::node::Node;
+use super::simplify;
 use crate::captures::is_name_char;
-use crate::{Error, ErrorKind, Options, limits};
+use crate::error::{Error, ErrorKind};
+use crate::limits;
+use crate::options::Options;
 
 /// What carries over from one pattern of an alternation to the next.
 pub(super) struct Parser {
@@ -42,6 +47,7 @@ impl Parser {
             open: Vec::new(),
             body: Body::default(),
         };
+        pass.cursor.charge(pattern.len() * size_of::<char>())?;
         let node = pass.run()?;
         self.tally = pass.cursor.tally;
         Ok(node)

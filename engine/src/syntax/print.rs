@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display, Write};
 
-use super::{Look, Node};
+use super::look::Look;
+use super::node::Node;
 
 const SPECIAL: &str = r"\.+*?()|[]{}^$-";
 
@@ -38,6 +39,14 @@ impl Display for Look {
             Look::NotUnicodeBoundary => r"(?u:\B)",
             Look::NoWordBefore => r"(?<!(?u:\w))",
             Look::NoWordAfter => r"(?!(?u:\w))",
+            Look::WordStart => r"(?-u:\b{start})",
+            Look::WordEnd => r"(?-u:\b{end})",
+            Look::UnicodeWordStart => r"\b{start}",
+            Look::UnicodeWordEnd => r"\b{end}",
+            Look::HalfStart => r"(?-u:\b{start-half})",
+            Look::HalfEnd => r"(?-u:\b{end-half})",
+            Look::UnicodeHalfStart => r"\b{start-half}",
+            Look::UnicodeHalfEnd => r"\b{end-half}",
         })
     }
 }
@@ -59,6 +68,15 @@ impl Display for Node {
                 f.write_char(']')
             }
             Node::AnyByte => f.write_str(r"\C"),
+            Node::Bytes(set) => {
+                f.write_str("(?-u:[")?;
+                for (low, high) in set.ranges() {
+                    write!(f, r"\x{low:02X}-\x{high:02X}")?;
+                }
+                f.write_str("])")
+            }
+            Node::Atomic(sub) => write!(f, "(?>{sub})"),
+            Node::ResetStart => f.write_str(r"\K"),
             Node::Look(look) => look.fmt(f),
             Node::Repeat { sub, min, max, greedy } => {
                 match **sub {

@@ -1,6 +1,8 @@
 //! Constructors that keep the tree small without changing which match is preferred.
 
-use super::{Class, Node};
+use super::byte_set::ByteSet;
+use super::class::Class;
+use super::node::Node;
 
 /// How many times over the alternatives of one group are factored. Each time nests the tree.
 const FACTOR_DEPTH: usize = 3;
@@ -10,6 +12,13 @@ pub(super) fn class(class: Class) -> Node {
         Some((low, high)) if low == high => Node::Char(low),
         _ => Node::Class(class),
     }
+}
+
+pub(super) fn bytes(set: ByteSet) -> Node {
+    if set & ByteSet::ASCII != set {
+        return Node::Bytes(Box::new(set));
+    }
+    class(Class::new(set.ranges().into_iter().map(|(low, high)| low.into()..=high.into())))
 }
 
 pub(super) fn concat(subs: Vec<Node>) -> Node {
@@ -103,18 +112,5 @@ fn into_sequence(node: Node) -> Vec<Node> {
         Node::Empty => Vec::new(),
         Node::Concat(subs) => subs,
         other => vec![other],
-    }
-}
-
-/// Drops look-around and lets a backreference match anything.
-pub(super) fn relax(node: &Node) -> Node {
-    match node {
-        Node::Around { .. } => Node::Empty,
-        Node::Backref { .. } => repeat(Node::AnyByte, 0, None, true),
-        Node::Group { sub, .. } => relax(sub),
-        Node::Repeat { sub, min, max, greedy } => repeat(relax(sub), *min, *max, *greedy),
-        Node::Concat(subs) => concat(subs.iter().map(relax).collect()),
-        Node::Alternate(subs) => Node::Alternate(subs.iter().map(relax).collect()),
-        leaf => leaf.clone(),
     }
 }

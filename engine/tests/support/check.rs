@@ -11,7 +11,7 @@ pub type Groups = Vec<Option<Range<usize>>>;
 
 /// How many searches each algorithm has answered.
 #[derive(Default, Debug)]
-pub struct Answered([usize; 5]);
+pub struct Answered([usize; Algorithm::ALL.len()]);
 
 impl Answered {
     pub fn counts(&self) -> BTreeMap<String, usize> {

@@ -1,0 +1,265 @@
+//! The backtracker's public face, and the regular patterns that run ahead of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::compile::compile;
+use super::machine::{Budget, BudgetSpent, Machine, Undo};
+use super::ops::Steps;
+use super::shortcuts::{Starts, note_followers};
+use crate::captures::{Captures, Detail, UNSET};
+use crate::error::Error;
+use crate::input::{Anchor, Input, Successive};
+use crate::line_ends::without_line_end;
+use crate::matcher::Matcher;
+use crate::memory::Memory;
+use crate::meter::Ran;
+use crate::regex::Regex;
+use crate::series::Series;
+use crate::syntax::Syntax;
+
+/// A compiled pattern that may use backreferences and look-around.
+///
+/// A pattern that uses neither runs in linear time, as a [`Regex`] would.
+///
+/// ```
+/// use csearch_engine::{BacktrackRegex, Options, syntax::Syntax};
+///
+/// let regex = BacktrackRegex::new(Syntax::parse(&[r"\b(\w+) \1\b"], Options::new())?)?;
+/// assert_eq!(regex.matcher().captures("in the the end")?.unwrap().span(), 3..10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct BacktrackRegex {
+    relaxed: Regex,
+    /// `None` if the pattern is regular, and `relaxed` is the pattern itself.
+    irregular: Option<Arc<Irregular>>,
+}
+
+#[derive(Debug)]
+struct Irregular {
+    syntax: Syntax,
+    program: Steps,
+    starts: Starts,
+    /// Matches in every line in which the pattern does.
+    line_filter: Regex,
+}
+
+impl BacktrackRegex {
+    /// Compiles a parsed pattern. Backtracking finds the leftmost-first match, never the longest.
+    pub fn new(syntax: Syntax) -> Result<BacktrackRegex, Error> {
+        if syntax.is_regular() {
+            return Ok(BacktrackRegex { relaxed: Regex::from_syntax(syntax)?, irregular: None });
+        }
+        let mut program = compile(&syntax).map_err(|kind| syntax.error(kind))?;
+        note_followers(&mut program);
+        let starts = Starts::new(&program, syntax.options.latin1);
+        let relaxed = Regex::from_syntax(syntax.relaxed())?;
+        let line_filter = Regex::line_filter(&syntax)?;
+        let irregular = Irregular { syntax, program, starts, line_filter };
+        Ok(BacktrackRegex { relaxed, irregular: Some(Arc::new(irregular)) })
+    }
+
+    /// A regular pattern that matches wherever this one does, and maybe elsewhere.
+    pub fn relaxed(&self) -> &Regex {
+        &self.relaxed
+    }
+
+    /// The parsed pattern.
+    pub fn syntax(&self) -> &Syntax {
+        self.irregular.as_ref().map_or(self.relaxed.syntax(), |irregular| &irregular.syntax)
+    }
+
+    /// The most memory that it and its matchers can come to use.
+    pub fn memory(&self) -> Memory {
+        let Some(irregular) = &self.irregular else { return self.relaxed.memory() };
+        let Irregular { syntax, program, line_filter, .. } = &**irregular;
+        let own = Memory {
+            shared: 2 * program.memory + syntax.root.memory(),
+            per_thread: syntax.options.backtrack_depth.saturating_mul(2 * size_of::<Undo>()),
+        };
+        own + self.relaxed.memory() + line_filter.memory()
+    }
+
+    /// A matcher with its own scratch memory.
+    pub fn matcher(&self) -> BacktrackMatcher {
+        let backtracker = self.irregular.clone().map(|pattern| Backtracker {
+            line_filter: pattern.line_filter.matcher(),
+            state: State {
+                groups: Captures::unset(&pattern.syntax.names),
+                slots: vec![UNSET; pattern.program.slots],
+                stack: Vec::new(),
+                pattern,
+            },
+        });
+        BacktrackMatcher { relaxed: self.relaxed.matcher(), backtracker: backtracker.map(Box::new) }
+    }
+}
+
+/// A [`BacktrackRegex`] with the scratch memory to search.
+pub struct BacktrackMatcher {
+    relaxed: Matcher,
+    backtracker: Option<Box<Backtracker>>,
+}
+
+struct Backtracker {
+    line_filter: Matcher,
+    state: State,
+}
+
+struct State {
+    pattern: Arc<Irregular>,
+    groups: Captures,
+    slots: Vec<usize>,
+    stack: Vec<Undo>,
+}
+
+impl BacktrackMatcher {
+    /// As [`Matcher::stop_on`]. A stopped search may also end with an error.
+    pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
+        if let Some(backtracker) = &mut self.backtracker {
+            backtracker.line_filter.stop_on(flag.clone());
+        }
+        self.relaxed.stop_on(flag);
+    }
+
+    /// As [`Matcher::ran`].
+    pub fn ran(&self) -> Ran {
+        let filter = self.backtracker.as_ref().map(|backtracker| backtracker.line_filter.ran());
+        self.relaxed.ran() | filter.unwrap_or_default()
+    }
+
+    /// As [`Matcher::memory_used`].
+    pub fn memory_used(&self) -> usize {
+        let own = self.backtracker.as_deref().map_or(0, |Backtracker { line_filter, state }| {
+            line_filter.memory_used() + state.stack.capacity() * size_of::<Undo>()
+        });
+        own + self.relaxed.memory_used()
+    }
+
+    /// Whether there is a match.
+    pub fn is_match<'t>(&mut self, input: impl Into<Input<'t>>) -> Result<bool, BudgetSpent> {
+        let input = input.into();
+        let is_possible = self.relaxed.is_match(input);
+        match &mut self.backtracker {
+            Some(backtracker) if is_possible => {
+                backtracker.state.search(input, &mut Budget::new(input), &mut self.relaxed)
+            }
+            _ => Ok(is_possible),
+        }
+    }
+
+    /// The leftmost match, with its groups.
+    pub fn captures<'t>(
+        &mut self,
+        input: impl Into<Input<'t>>,
+    ) -> Result<Option<Captures>, BudgetSpent> {
+        Ok(self.first_match(input, Detail::Groups)?.cloned())
+    }
+
+    /// The leftmost match, in storage that the next search reuses.
+    pub fn first_match<'t>(
+        &mut self,
+        input: impl Into<Input<'t>>,
+        detail: Detail,
+    ) -> Result<Option<&Captures>, BudgetSpent> {
+        let input = input.into();
+        let span = self.next(&mut Series::new(input), &mut Budget::new(input), input, detail)?;
+        Ok(span.map(|_| self.groups()))
+    }
+
+    /// As [`Matcher::each_match`]. All the matches share one budget.
+    pub fn each_match<'t>(
+        &mut self,
+        input: impl Into<Input<'t>>,
+        detail: Detail,
+        mut each: impl FnMut(&Captures) -> bool,
+    ) -> Result<(), BudgetSpent> {
+        let input = input.into();
+        let mut matches = Successive::encoded(input, self.relaxed.compiled.syntax.is_bytewise());
+        let (mut series, mut budget, mut outcome) =
+            (Series::new(input), Budget::new(input), Ok(()));
+        loop {
+            let span = matches.next(|rest| {
+                self.next(&mut series, &mut budget, rest, detail).unwrap_or_else(|spent| {
+                    outcome = Err(spent);
+                    None
+                })
+            });
+            if span.is_none() || self.relaxed.scratch.meter.is_stopped() || !each(self.groups()) {
+                return outcome;
+            }
+        }
+    }
+
+    /// As [`Matcher::matching_lines`]. The error is the start of the line that spent its budget.
+    pub fn matching_lines(
+        &mut self,
+        text: &[u8],
+        mut found: impl FnMut(Range<usize>) -> bool,
+    ) -> Result<(), (usize, BudgetSpent)> {
+        let Some(backtracker) = &mut self.backtracker else {
+            self.relaxed.matching_lines(text, found);
+            return Ok(());
+        };
+        let (Backtracker { line_filter, state }, mut outcome) = (&mut **backtracker, Ok(()));
+        line_filter.matching_lines(text, |line| {
+            let input = Input::new(without_line_end(&text[line.clone()]));
+            match state.search(input, &mut Budget::new(input), &mut self.relaxed) {
+                Ok(matches) => !matches || found(line),
+                // The line filter may be laxer than the relaxed pattern.
+                Err(_) if !self.relaxed.is_match(input) => true,
+                Err(spent) => {
+                    outcome = Err((line.start, spent));
+                    false
+                }
+            }
+        });
+        outcome
+    }
+
+    fn groups(&self) -> &Captures {
+        self.backtracker.as_ref().map_or(&self.relaxed.groups, |b| &b.state.groups)
+    }
+
+    fn next(
+        &mut self,
+        series: &mut Series,
+        budget: &mut Budget,
+        input: Input<'_>,
+        detail: Detail,
+    ) -> Result<Option<Range<usize>>, BudgetSpent> {
+        let Some(backtracker) = &mut self.backtracker else {
+            return Ok(self.relaxed.find_in_series(series, input, detail));
+        };
+        let Matcher { compiled, scratch, .. } = &mut self.relaxed;
+        let Some(start) = series.start(compiled, scratch, input) else { return Ok(None) };
+        let rest = if input.anchor == Anchor::None { Input { start, ..input } } else { input };
+        let state = &mut backtracker.state;
+        Ok(state.search(rest, budget, &mut self.relaxed)?.then(|| state.groups.span()))
+    }
+}
+
+impl State {
+    /// Leaves the leftmost match in `groups`. It reports to the meter of `relaxed`.
+    fn search(
+        &mut self,
+        input: Input<'_>,
+        budget: &mut Budget,
+        relaxed: &mut Matcher,
+    ) -> Result<bool, BudgetSpent> {
+        let State { pattern, groups, slots, stack } = self;
+        let (program, meter) = (&pattern.program, &mut relaxed.scratch.meter);
+        meter.ran |= Ran::BACKTRACKER;
+        let max_depth = pattern.syntax.options.backtrack_depth;
+        let mut machine =
+            Machine { program, text: input.text, slots, stack, max_depth, budget, meter };
+        if !machine.search(&pattern.starts, input)? {
+            return Ok(false);
+        }
+        let count = groups.slots.len();
+        groups.slots.copy_from_slice(&slots[..count]);
+        Ok(true)
+    }
+}

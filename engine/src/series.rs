@@ -1,0 +1,108 @@
+//! A series of searches in one text, each further right, that is linear in all.
+//!
+//! The searches run as any other, and the bytes that they read are counted. Ordinary patterns read
+//! each byte once or twice. Only when the count passes several times the length of the text is the
+//! [liveness pass](crate::nfa::Liveness) made, after which no search reads past its match.
+
+use std::ops::Range;
+
+use crate::compiled::Compiled;
+use crate::input::Input;
+use crate::nfa::Liveness;
+use crate::strategy::Scratch;
+
+/// The liveness pass costs about as much as reading the text this many times with the DFA.
+const READINGS: u64 = 8;
+/// And about as much as reading this many bytes to set up.
+const SETUP_BYTES: u64 = 512;
+
+pub(crate) struct Series {
+    /// How many more bytes may be read without the pass.
+    allowance: u64,
+    liveness: Option<Box<Liveness>>,
+}
+
+impl Series {
+    /// Every search in the series must be of a tail of `input`, with the same pattern.
+    #[inline]
+    pub fn new(input: Input<'_>) -> Series {
+        Series { allowance: READINGS * input.len() as u64 + SETUP_BYTES, liveness: None }
+    }
+
+    /// The leftmost match.
+    #[inline]
+    pub fn find(
+        &mut self,
+        compiled: &Compiled,
+        scratch: &mut Scratch,
+        input: Input<'_>,
+    ) -> Option<Range<usize>> {
+        if self.allowance == 0 {
+            let longest = compiled.syntax.options.longest;
+            let liveness = self.liveness(compiled, scratch, input)?;
+            return liveness.find(compiled.program(), input, longest, &mut scratch.meter);
+        }
+        self.counted(compiled, scratch, |scratch| scratch.find(compiled, input))
+    }
+
+    /// Fills `slots` with the leftmost match and its groups.
+    #[inline]
+    pub fn captures(
+        &mut self,
+        compiled: &Compiled,
+        scratch: &mut Scratch,
+        input: Input<'_>,
+        slots: &mut [usize],
+    ) -> bool {
+        if self.allowance == 0 {
+            let span = self.find(compiled, scratch, input);
+            return span.is_some_and(|span| scratch.groups(compiled, input.range(span), slots));
+        }
+        self.counted(compiled, scratch, |scratch| scratch.captures(compiled, input, slots))
+    }
+
+    /// Where the leftmost match starts. Unlike `find`, it stays linear when the next search starts
+    /// inside that match.
+    pub fn start(
+        &mut self,
+        compiled: &Compiled,
+        scratch: &mut Scratch,
+        input: Input<'_>,
+    ) -> Option<usize> {
+        if self.allowance == 0 {
+            let liveness = self.liveness(compiled, scratch, input)?;
+            return liveness.start(compiled.program(), input, &mut scratch.meter);
+        }
+        Some(self.find(compiled, scratch, input)?.start)
+    }
+
+    #[inline(always)]
+    fn counted<T>(
+        &mut self,
+        compiled: &Compiled,
+        scratch: &mut Scratch,
+        search: impl FnOnce(&mut Scratch) -> T,
+    ) -> T {
+        let scanned = scratch.meter.scanned;
+        let answer = search(scratch);
+        if compiled.may_rescan() {
+            self.allowance = self.allowance.saturating_sub(scratch.meter.scanned - scanned);
+        }
+        answer
+    }
+
+    /// `None` if the search is stopped.
+    fn liveness(
+        &mut self,
+        compiled: &Compiled,
+        scratch: &mut Scratch,
+        input: Input<'_>,
+    ) -> Option<&mut Liveness> {
+        if self.liveness.is_none() {
+            let capacity = compiled.syntax.options.dfa_cache_bytes;
+            let liveness = Liveness::new(compiled.program(), input, capacity, &mut scratch.meter)?;
+            self.liveness = Some(Box::new(liveness));
+        }
+        self.liveness.as_deref_mut()
+    }
+}
