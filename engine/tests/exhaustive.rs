@@ -1,10 +1,17 @@
 //! Every small pattern on every small text, through every algorithm, against the reference.
+//!
+//! Where a loop's body can match nothing, the preferred way is a convention. There the reference
+//! says where the match starts and how far it can go, and the `regex` crate gives the groups.
 
 mod support;
 
-use csearch_engine::{Algorithm, Anchor, Answer, Input, Options, Regex};
+use std::collections::HashMap;
+
+use csearch_engine::{Anchor, Input, Options, Regex};
+use regex_automata::Anchored;
+use regex_automata::nfa::thompson::pikevm::PikeVM;
 use support::reference::Re;
-use support::{Answered, check};
+use support::{Answered, Groups, check};
 
 /// Every tree with exactly `size` nodes.
 fn patterns(size: usize) -> Vec<Re> {
@@ -41,10 +48,38 @@ fn texts(max_len: usize) -> Vec<Vec<u8>> {
     std::iter::successors(Some(vec![vec![]]), longer).take(max_len + 1).flatten().collect()
 }
 
+/// The `regex` crate's matchers for one pattern, by how many bytes they must leave after it.
+struct Convention<'p> {
+    pattern: &'p str,
+    matchers: HashMap<Option<usize>, PikeVM>,
+}
+
+impl<'p> Convention<'p> {
+    fn new(pattern: &'p str) -> Convention<'p> {
+        Convention { pattern, matchers: HashMap::new() }
+    }
+
+    /// The preferred match from `start`, and up to `end` if that is given.
+    fn groups(&mut self, text: &[u8], start: usize, end: Option<usize>) -> Groups {
+        let matcher =
+            self.matchers.entry(end.map(|end| text.len() - end)).or_insert_with_key(|left| {
+                let rest = left.map_or(String::new(), |left| format!("[ab ]{{{left}}}$"));
+                let pattern = self.pattern.replace('.', "[ab ]");
+                PikeVM::new(&format!("(?-u)({pattern}){rest}")).unwrap()
+            });
+        let input = regex_automata::Input::new(text).range(start..).anchored(Anchored::Yes);
+        let mut found = matcher.create_captures();
+        matcher.search(&mut matcher.create_cache(), &input, &mut found);
+        assert!(found.is_match(), "{} on {input:?}", self.pattern);
+        found.iter().skip(1).map(|group| group.map(|span| span.range())).collect()
+    }
+}
+
 fn compare(longest: bool) {
     let (texts, mut answered) = (texts(3), Answered::default());
     for re in (1..=4).flat_map(patterns) {
         let pattern = re.pattern();
+        let mut convention = Convention::new(&pattern);
         // The small cache holds two or three states, so it flushes, thrashes and hands over.
         let mut matchers = [1 << 20, 400].map(|bytes| {
             let options = Options::new().longest(longest).dfa_cache_bytes(bytes);
@@ -56,13 +91,9 @@ fn compare(longest: bool) {
             let input = Input::new(text).anchor(anchor);
             let mut expected = re.search(text, anchor, longest);
             if let (true, Some(groups)) = (re.has_empty_loop(), &mut expected) {
-                let Answer::Groups(pike) = matchers[0].search_with(Algorithm::PikeVm, input) else {
-                    panic!("{pattern} misses {input:?}");
-                };
                 let span = groups[0].clone().unwrap();
-                assert_eq!(pike.span().start, span.start, "{pattern} on {input:?}");
-                assert!(!longest || pike.span() == span, "{pattern} on {input:?}");
-                *groups = pike.iter().collect();
+                let end = (longest || anchor == Anchor::Both).then_some(span.end);
+                *groups = convention.groups(text, span.start, end);
             }
             for matcher in &mut matchers {
                 check(matcher, input, &expected, &mut answered)

@@ -44,8 +44,8 @@ impl Re {
         }
     }
 
-    /// Whether a loop's body can match nothing. Which way is preferred is then a convention, which
-    /// the conformance suites pin down; whether there is a match, and the longest, are not.
+    /// Whether a loop's body can match nothing. Which way is preferred is then a convention;
+    /// whether there is a match, and the longest, are not.
     pub fn has_empty_loop(&self) -> bool {
         match self {
             Re::Repeat { sub, max: None, .. } if sub.nullable() => true,
