@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
-    /// Ends the search, once each thread has finished the piece of text that it is scanning.
+    /// Ends the search within a few milliseconds, even inside a line.
     pub fn cancel(&self) {
         self.0.store(true, Relaxed);
     }

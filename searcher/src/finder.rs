@@ -1,29 +1,26 @@
 //! Finding lines and spans, alike for every kind of pattern.
 
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use csearch_engine::{
-    BacktrackMatcher, BudgetSpent, Captures, Input, Matcher, SetMatcher, Successive, line_around,
+    BacktrackMatcher, BudgetSpent, Captures, Detail, Input, Matcher, Ran, SetMatcher, line_around,
     without_line_end,
 };
 
-use crate::pattern::Compiled;
-use crate::{Cancel, Pattern, Span};
+use crate::cancel::Cancel;
+use crate::pattern::{Compiled, Pattern};
+use crate::sink::Span;
 
 /// A [`Pattern`] with one thread's scratch memory.
 pub(crate) struct Finder {
-    engine: Engine,
+    matcher: AnyMatcher,
     spans_lines: bool,
-    cancelled: Arc<AtomicBool>,
 }
 
-enum Engine {
+enum AnyMatcher {
     Linear(Matcher),
     Set(SetMatcher),
-    /// With the matcher of its regular over-approximation.
-    Backtrack(Box<(BacktrackMatcher, Matcher)>),
+    Backtrack(BacktrackMatcher),
 }
 
 /// The backtracker's budget ran out on the line at this offset.
@@ -32,14 +29,35 @@ pub(crate) struct Spent(pub usize);
 impl Finder {
     /// Once `cancel` is switched, every search ends early and its result is void.
     pub fn new(pattern: &Pattern, cancel: &Cancel) -> Finder {
-        let engine = match &pattern.compiled {
-            Compiled::Linear(regex) => Engine::Linear(regex.matcher()),
-            Compiled::Set(set) => Engine::Set(set.matcher()),
-            Compiled::Backtrack(both) => {
-                Engine::Backtrack(Box::new((both.0.matcher(), both.0.relaxed().matcher())))
-            }
+        let mut matcher = match &pattern.compiled {
+            Compiled::Linear(regex) => AnyMatcher::Linear(regex.matcher()),
+            Compiled::Set(set) => AnyMatcher::Set(set.matcher()),
+            Compiled::Backtrack(regex) => AnyMatcher::Backtrack(regex.matcher()),
         };
-        Finder { engine, spans_lines: pattern.spans_lines, cancelled: cancel.flag() }
+        match &mut matcher {
+            AnyMatcher::Linear(matcher) => matcher.stop_on(cancel.flag()),
+            AnyMatcher::Set(matcher) => matcher.stop_on(cancel.flag()),
+            AnyMatcher::Backtrack(matcher) => matcher.stop_on(cancel.flag()),
+        }
+        Finder { matcher, spans_lines: pattern.spans_lines }
+    }
+
+    /// The algorithms that its searches have run so far.
+    pub fn matchers_run(&self) -> Ran {
+        match &self.matcher {
+            AnyMatcher::Linear(matcher) => matcher.ran(),
+            AnyMatcher::Set(matcher) => matcher.ran(),
+            AnyMatcher::Backtrack(matcher) => matcher.ran(),
+        }
+    }
+
+    /// About the bytes that its caches take now.
+    pub fn memory_used(&self) -> usize {
+        match &self.matcher {
+            AnyMatcher::Linear(matcher) => matcher.memory_used(),
+            AnyMatcher::Set(matcher) => matcher.memory_used(),
+            AnyMatcher::Backtrack(matcher) => matcher.memory_used(),
+        }
     }
 
     /// Appends the matching lines of `text` to `hits`, until there are `limit`. In a multi-line
@@ -53,34 +71,28 @@ impl Finder {
         if self.spans_lines {
             return self.runs(text, limit, hits);
         }
-        let mut found = |line| {
+        let found = |line| {
             hits.push(line);
             hits.len() < limit
         };
-        let mut outcome = Ok(());
-        match &mut self.engine {
-            Engine::Linear(matcher) => matcher.matching_lines(text, found),
-            Engine::Set(matcher) => matcher.matching_lines(text, found),
-            Engine::Backtrack(both) => {
-                let (exact, relaxed) = &mut **both;
-                relaxed.matching_lines(text, |line| {
-                    match exact.captures(without_line_end(&text[line.clone()])) {
-                        Ok(captures) => captures.is_none() || found(line),
-                        Err(BudgetSpent) => {
-                            outcome = Err(Spent(line.start));
-                            false
-                        }
-                    }
-                });
+        match &mut self.matcher {
+            AnyMatcher::Linear(matcher) => matcher.matching_lines(text, found),
+            AnyMatcher::Set(matcher) => matcher.matching_lines(text, found),
+            AnyMatcher::Backtrack(matcher) => {
+                matcher.matching_lines(text, found).map_err(|(line, _)| Spent(line))?;
             }
         }
-        outcome
+        Ok(())
     }
 
     /// The leftmost match in a text that has no line end.
     pub fn find(&mut self, text: &[u8]) -> Result<Option<Range<usize>>, BudgetSpent> {
-        let members = self.members(text);
-        Ok(self.next(text.into(), &members, false)?.map(|(span, _)| span))
+        let mut first = None;
+        let outcome = self.each_match(text, 0..text.len(), Detail::Span, |found| {
+            first = Some(found.span());
+            false
+        });
+        outcome.map(|()| first).map_err(|_| BudgetSpent)
     }
 
     /// Appends the first `limit` matches in the hit `line` of `text`, relative to its start.
@@ -101,24 +113,22 @@ impl Finder {
             false => (without_line_end(&text[line.clone()]), 0),
         };
         // An empty match at the end of a run of lines belongs to the next line.
-        let end = if self.spans_lines && text[..line.end].ends_with(b"\n") {
-            line.end
-        } else {
-            usize::MAX
-        };
-        let each = |span: Range<usize>, captures: Option<Captures>| {
-            let replacement = template.zip(captures).map(|(template, captures)| {
+        let is_ended = self.spans_lines && text[..line.end].ends_with(b"\n");
+        let each = |found: &Captures| {
+            let Range { start, end } = found.span();
+            if is_ended && start >= line.end {
+                return false;
+            }
+            let replacement = template.map(|template| {
                 let mut expanded = Vec::new();
-                captures.expand(template, haystack, &mut expanded);
+                found.expand(template, haystack, &mut expanded);
                 expanded
             });
-            spans.extend(
-                (span.start < end)
-                    .then(|| Span { range: span.start - base..span.end - base, replacement }),
-            );
+            spans.push(Span { range: start - base..end - base, replacement });
             spans.len() < full
         };
-        self.each_match(haystack, base..base + line.len(), template.is_some(), each)
+        let detail = if template.is_some() { Detail::Groups } else { Detail::Span };
+        self.each_match(haystack, base..base + line.len(), detail, each)
             .map_err(|_| Spent(line.start))
     }
 
@@ -128,9 +138,9 @@ impl Finder {
         limit: usize,
         hits: &mut Vec<Range<usize>>,
     ) -> Result<(), Spent> {
-        self.each_match(text, 0..text.len(), false, |span, _| {
+        self.each_match(text, 0..text.len(), Detail::Span, |found| {
             // Looking only past the last run keeps many matches on one long line linear.
-            let known = hits.last().map_or(0, |last| last.end);
+            let (span, known) = (found.span(), hits.last().map_or(0, |last| last.end));
             let last_byte = span.start.max(span.end.saturating_sub(1));
             if last_byte < known
                 || (last_byte == text.len() && (known == text.len() || text.ends_with(b"\n")))
@@ -153,55 +163,21 @@ impl Finder {
         &mut self,
         text: &[u8],
         range: Range<usize>,
-        groups: bool,
-        mut each: impl FnMut(Range<usize>, Option<Captures>) -> bool,
+        detail: Detail,
+        mut each: impl FnMut(&Captures) -> bool,
     ) -> Result<(), Spent> {
-        let (members, mut at) = (self.members(text), range.start);
-        let mut matches = Successive::new(Input::new(text).range(range));
-        loop {
-            let mut last = Ok(None);
-            let span = matches.next(|rest| {
-                last = self.next(rest, &members, groups);
-                Some(last.as_ref().ok()?.as_ref()?.0.clone())
-            });
-            let (Some(span), Some((_, captures))) = (span, last.map_err(|BudgetSpent| Spent(at))?)
-            else {
-                return Ok(());
-            };
-            at = span.end;
-            if !each(span, captures) || self.cancelled.load(Relaxed) {
-                return Ok(());
+        let (mut reached, input) = (range.start, Input::new(text).range(range));
+        match &mut self.matcher {
+            AnyMatcher::Linear(matcher) => matcher.each_match(input, detail, each),
+            AnyMatcher::Set(matcher) => matcher.each_match(input, detail, each),
+            AnyMatcher::Backtrack(matcher) => {
+                let outcome = matcher.each_match(input, detail, |found| {
+                    reached = found.span().end;
+                    each(found)
+                });
+                outcome.map_err(|BudgetSpent| Spent(reached))?;
             }
         }
-    }
-
-    fn members(&mut self, text: &[u8]) -> Vec<usize> {
-        match &mut self.engine {
-            Engine::Set(set) => set.matches(text),
-            _ => Vec::new(),
-        }
-    }
-
-    fn next(
-        &mut self,
-        input: Input<'_>,
-        members: &[usize],
-        groups: bool,
-    ) -> Result<Option<Match>, BudgetSpent> {
-        let with_groups = |captures: Captures| (captures.span(), Some(captures));
-        let find = |matcher: &mut Matcher| match groups {
-            true => matcher.captures(input).map(with_groups),
-            false => matcher.find(input).map(|span| (span, None)),
-        };
-        Ok(match &mut self.engine {
-            Engine::Linear(matcher) => find(matcher),
-            Engine::Set(set) => members
-                .iter()
-                .filter_map(|&at| find(set.member(at)?))
-                .min_by_key(|(span, _)| span.start),
-            Engine::Backtrack(both) => both.0.captures(input)?.map(with_groups),
-        })
+        Ok(())
     }
 }
-
-type Match = (Range<usize>, Option<Captures>);

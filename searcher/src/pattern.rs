@@ -1,7 +1,7 @@
 //! What to match, compiled for whichever matcher it needs.
 
 use csearch_engine::syntax::{Look, Node, Syntax};
-use csearch_engine::{BacktrackRegex, Options, Regex, RegexSet};
+use csearch_engine::{BacktrackRegex, Memory, Options, Regex, RegexSet};
 
 use crate::error::Result;
 
@@ -29,7 +29,7 @@ pub struct Pattern {
 pub(crate) enum Compiled {
     Linear(Regex),
     Set(RegexSet),
-    Backtrack(Box<(BacktrackRegex, Syntax)>),
+    Backtrack(BacktrackRegex),
 }
 
 impl Pattern {
@@ -47,17 +47,18 @@ impl Pattern {
         let (by_line, whole) = (options.line_mode(true), options.multi_line(true).crlf(true));
         let spans_lines =
             dialect.multi_line && sees_past_line(Syntax::parse(patterns, whole)?.root());
-        let compiled =
-            match (dialect.many && !spans_lines).then(|| RegexSet::new(patterns, by_line)) {
-                Some(Ok(set)) => Compiled::Set(set),
-                Some(Err(error)) if !dialect.backtrack => return Err(error.into()),
-                _ => match Syntax::parse(patterns, if spans_lines { whole } else { by_line })? {
-                    syntax if dialect.backtrack && !syntax.is_regular() => Compiled::Backtrack(
-                        Box::new((BacktrackRegex::new(syntax.clone())?, syntax)),
-                    ),
-                    syntax => Compiled::Linear(Regex::from_syntax(syntax)?),
-                },
-            };
+        if dialect.many && !spans_lines {
+            match RegexSet::new(patterns, by_line) {
+                Ok(set) => return Ok(Pattern { compiled: Compiled::Set(set), spans_lines }),
+                Err(error) if !dialect.backtrack => return Err(error.into()),
+                Err(_) => {}
+            }
+        }
+        let syntax = Syntax::parse(patterns, if spans_lines { whole } else { by_line })?;
+        let compiled = match dialect.backtrack && !syntax.is_regular() {
+            true => Compiled::Backtrack(BacktrackRegex::new(syntax)?),
+            false => Compiled::Linear(Regex::from_syntax(syntax)?),
+        };
         Ok(Pattern { compiled, spans_lines })
     }
 
@@ -66,37 +67,31 @@ impl Pattern {
         self.spans_lines
     }
 
+    /// The most memory that it can come to use. A search counts what its threads really use
+    /// against [`Request::memory`](crate::Request::memory); the shared part is the caller's to count.
+    pub fn memory(&self) -> Memory {
+        match &self.compiled {
+            Compiled::Linear(regex) => regex.memory(),
+            Compiled::Set(set) => set.memory(),
+            Compiled::Backtrack(regex) => regex.memory(),
+        }
+    }
+
     /// The syntax tree of each alternative.
     pub(crate) fn trees(&self) -> Vec<&Node> {
         match &self.compiled {
             Compiled::Linear(regex) => vec![regex.syntax().root()],
             Compiled::Set(set) => set.regexes().iter().map(|regex| regex.syntax().root()).collect(),
-            Compiled::Backtrack(both) => vec![both.1.root()],
-        }
-    }
-
-    pub(crate) fn strategy(&self) -> String {
-        match &self.compiled {
-            Compiled::Linear(regex) => regex.strategy(),
-            Compiled::Set(set) => {
-                format!("a set of {}: Aho-Corasick, then lazy DFAs", set.regexes().len())
-            }
-            Compiled::Backtrack(both) => {
-                format!("{}, then backtracking", both.0.relaxed().strategy())
-            }
+            Compiled::Backtrack(regex) => vec![regex.syntax().root()],
         }
     }
 }
 
-fn sees_past_line(node: &Node) -> bool {
-    match node {
+fn sees_past_line(root: &Node) -> bool {
+    root.any(&|node| match node {
         Node::Char(c) => matches!(c, '\n' | '\r'),
         Node::Class(class) => class.ranges().any(|range| range.contains(&'\n')),
         Node::AnyByte | Node::Look(Look::StartText | Look::EndText) => true,
-        Node::Repeat { sub, .. } | Node::Group { sub, .. } | Node::Around { sub, .. } => {
-            sees_past_line(sub)
-        }
-        Node::Concat(subs) | Node::Alternate(subs) => subs.iter().any(sees_past_line),
         _ => false,
-    }
+    })
 }

@@ -25,7 +25,7 @@ use crate::{order, verify};
 pub struct Stats {
     /// The trigram query, if the request asked to explain.
     pub plan: Option<Plan>,
-    /// How candidates were verified, in words, if the request asked to explain.
+    /// The matchers that ran, in words, if the request asked to explain.
     pub matcher: Option<String>,
     /// The blocks that the index could not rule out.
     pub candidate_blocks: u64,
@@ -184,7 +184,7 @@ fn order_and_verify(
     stats.verify_time = start.elapsed();
     stats.bytes_read = effort.bytes_read;
     if request.explain {
-        stats.matcher = Some(request.pattern.strategy());
+        stats.matcher = Some(effort.matchers.to_string());
     }
     Ok(())
 }

@@ -56,3 +56,35 @@ fn a_line_that_does_not_fit_is_refused() {
     let refusal = spans("y".repeat(40 << 20), Some(5)).unwrap_err();
     assert!(refusal.to_string().contains("32 MB"), "{refusal}");
 }
+
+/// Random letters, on which `[ab]*a[ab]{20}c` fills the DFA's cache.
+fn hard_line() -> OneText {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let text: String = (0..200_000).map(|_| if rng.bool() { 'a' } else { 'b' }).collect();
+    OneText(vec![Document::new(b"/root", b"name")], text + "a" + &"b".repeat(20) + "c\n")
+}
+
+#[test]
+fn the_caches_of_all_patterns_share_the_budget() {
+    let pattern = || Pattern::new(&["[ab]*a[ab]{12}[^ab]|[^ab]"], Options::new()).unwrap();
+    let mut request = Request::new(pattern());
+    request.memory = Some(16 << 20);
+    search_documents(&hard_line(), &request, &mut SpanCounts(Vec::new())).unwrap();
+    request.and = (0..40).map(|_| pattern()).collect();
+    let refusal = search_documents(&hard_line(), &request, &mut SpanCounts(Vec::new()));
+    assert!(matches!(refusal, Err(Error::Memory { .. })), "{refusal:?}");
+}
+
+#[test]
+fn explain_names_the_matchers_that_ran() {
+    for (pattern, expected) in [
+        ("bbbc", "literal search"),
+        ("b+c", "literal search, lazy DFA"),
+        ("[ab]*a[ab]{20}[^ab]", "literal search, lazy DFA, Glushkov automaton"),
+    ] {
+        let mut request = Request::new(Pattern::new(&[pattern], Options::new()).unwrap());
+        request.explain = true;
+        let stats = search_documents(&hard_line(), &request, &mut SpanCounts(Vec::new())).unwrap();
+        assert_eq!(stats.matcher.unwrap(), expected, "{pattern}");
+    }
+}

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use csearch_engine::syntax::Node;
-use csearch_engine::{BudgetSpent, without_line_end};
+use csearch_engine::{BudgetSpent, Ran, without_line_end};
 
 use super::content::Content;
 use super::halt::{Halt, Step};
 use super::read::{Chunk, Consumer, Extent, Reader};
 use crate::finder::{Finder, Spent};
+use crate::memory::{Budget, Share};
 use crate::pattern::Pattern;
 use crate::request::Request;
 
@@ -24,14 +25,23 @@ pub(super) struct Condition<'a> {
     pattern: &'a Pattern,
     /// Whether there must be a match, or must not.
     is_wanted: bool,
+    memory: Share<'a>,
+}
+
+impl Condition<'_> {
+    /// Counts what the finder's caches have grown to against the search's memory.
+    pub fn charge(&mut self) -> Step {
+        Ok(self.memory.grow_to(self.finder.memory_used())?)
+    }
 }
 
 impl<'a> Matchers<'a> {
-    pub fn new(request: &'a Request) -> Matchers<'a> {
+    pub fn new(request: &'a Request, budget: &'a Budget) -> Matchers<'a> {
         let condition = |pattern: &'a Pattern, is_wanted| Condition {
             finder: Finder::new(pattern, &request.cancel),
             pattern,
             is_wanted,
+            memory: budget.share(),
         };
         let both = |wanted: &'a [Pattern], unwanted: &'a [Pattern]| {
             let wanted = wanted.iter().map(|pattern| condition(pattern, true));
@@ -44,6 +54,11 @@ impl<'a> Matchers<'a> {
         }
     }
 
+    pub fn ran(&self) -> Ran {
+        let others = self.in_line.iter().chain(&self.in_file);
+        others.fold(self.main.finder.matchers_run(), |ran, other| ran | other.finder.matchers_run())
+    }
+
     pub fn has_line_conditions(&self) -> bool {
         !self.in_line.is_empty()
     }
@@ -54,8 +69,8 @@ impl<'a> Matchers<'a> {
 
     /// Whether this line of `chunk` meets `--and` and `--not`.
     pub fn admit_line(&mut self, chunk: Chunk<'_>, line: &Range<usize>) -> Result<bool, Halt> {
-        self.admit(without_line_end(&chunk.text[line.clone()]))
-            .map_err(|BudgetSpent| chunk.spent(Spent(line.start)))
+        let content = without_line_end(&chunk.text[line.clone()]);
+        self.admit(content, || chunk.spent(Spent(line.start)))
     }
 
     /// Whether a file meets `--has` and `--lacks`.
@@ -80,12 +95,15 @@ impl<'a> Matchers<'a> {
 
     /// Whether this reading of a line is the one that the search is after.
     pub fn prefer(&mut self, line: &[u8]) -> bool {
-        self.main.prefers(line) && self.admit(line) == Ok(true)
+        self.main.prefers(line) && matches!(self.admit(line, || Halt::FileDone), Ok(true))
     }
 
-    fn admit(&mut self, line: &[u8]) -> Result<bool, BudgetSpent> {
+    /// `too_hard` is the outcome if the backtracker's budget runs out.
+    fn admit(&mut self, line: &[u8], too_hard: impl Fn() -> Halt) -> Result<bool, Halt> {
         for condition in &mut self.in_line {
-            if condition.finder.find(line)?.is_some() != condition.is_wanted {
+            let found = condition.finder.find(line).map_err(|BudgetSpent| too_hard())?;
+            condition.charge()?;
+            if found.is_some() != condition.is_wanted {
                 return Ok(false);
             }
         }
@@ -98,6 +116,7 @@ impl Consumer for Condition<'_> {
     fn take(&mut self, chunk: Chunk<'_>) -> Step {
         let mut hits = Vec::new();
         self.finder.hits(chunk.text, 1, &mut hits).map_err(|at| chunk.spent(at))?;
+        self.charge()?;
         if hits.is_empty() { Ok(()) } else { Err(Halt::FileDone) }
     }
 

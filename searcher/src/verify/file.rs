@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use csearch_engine::BudgetSpent;
+use csearch_engine::{BudgetSpent, Ran};
 use csearch_indexer::path;
 use csearch_symbols::Definition;
 
@@ -43,7 +43,7 @@ impl<'a> Verifier<'a> {
         definitions: Option<&'a dyn Definitions>,
         budget: &'a Budget,
     ) -> Verifier<'a> {
-        let matchers = Matchers::new(request);
+        let matchers = Matchers::new(request, budget);
         let mut reader = Reader::new(budget, &request.cancel);
         reader.context = (request.before, request.after);
         Verifier { jobs, request, definitions, budget, matchers, reader, hits: Vec::new() }
@@ -51,6 +51,10 @@ impl<'a> Verifier<'a> {
 
     pub fn bytes_read(&self) -> u64 {
         self.reader.bytes_read
+    }
+
+    pub fn matchers_run(&self) -> Ran {
+        self.matchers.ran()
     }
 
     /// An error ends the search. What spoils only this file goes to the outlet.
@@ -61,6 +65,9 @@ impl<'a> Verifier<'a> {
             Ok(()) | Err(Halt::FileDone) => None,
             Err(Halt::Unreadable(cause)) => {
                 Some(csearch_indexer::Error::Io { path: shown(), cause }.into())
+            }
+            Err(Halt::Budget(_)) if self.request.cancel.is_cancelled() => {
+                return Err(Halt::SearchDone);
             }
             Err(Halt::Budget(line)) => {
                 Some(Error::Budget { path: shown(), line, cause: BudgetSpent })

@@ -16,6 +16,7 @@ mod words;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use csearch_engine::Ran;
 use file::Verifier;
 use halt::Halt;
 pub(crate) use words::whole_words;
@@ -34,6 +35,7 @@ use crate::sink::Sink;
 #[derive(Default)]
 pub(crate) struct Effort {
     pub bytes_read: u64,
+    pub matchers: Ran,
 }
 
 /// Verifies every job, and tells `sink` the results in the jobs' order.
@@ -64,7 +66,9 @@ pub(crate) fn all(
             Ok(())
         };
         let outcome = run();
-        effort.lock().unwrap_or_else(PoisonError::into_inner).bytes_read += verifier.bytes_read();
+        let mut effort = effort.lock().unwrap_or_else(PoisonError::into_inner);
+        effort.bytes_read += verifier.bytes_read();
+        effort.matchers |= verifier.matchers_run();
         outcome
     };
     tasks.on_threads(request.threads, || {

@@ -185,6 +185,7 @@ impl<'s, 'e: 's> Consumer for Selection<'s, '_, 'e, '_, '_> {
             }
         };
         *self.hits = hits;
+        self.matchers.main.charge()?;
         outcome?;
         let outlet = &mut *self.emitter.outlet;
         if matches!(self.job.origin, Origin::Stream(_)) {

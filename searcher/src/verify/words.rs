@@ -33,7 +33,7 @@ pub(crate) fn whole_words(
     let answers: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
     let failure = OnceLock::new();
     let work = || -> Result<()> {
-        let matchers = Matchers::new(request);
+        let matchers = Matchers::new(request, budget);
         let mut probe =
             Probe { request, matchers, hits: Vec::new(), spans: Vec::new(), has: false };
         let mut reader = Reader::new(budget, &request.cancel);
