@@ -1,6 +1,7 @@
 //! The programs' `main` functions: flags, printing and exit codes. This is not a public API.
 #![doc(hidden)]
 
+mod autowatch;
 mod index;
 mod print;
 mod program;

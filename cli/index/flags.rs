@@ -37,6 +37,13 @@ pub(super) struct Flags {
     /// Keep running: update as files change, and tell searches what has changed
     #[arg(long)]
     pub watch: bool,
+    /// End the watcher that a search has started in the background
+    #[arg(long, conflicts_with_all = ["paths", "remove", "reset", "reread", "watch", "Question"])]
+    pub stop: bool,
+    /// Be the watcher that a search starts, until no search has come for this long
+    #[arg(long, hide = true, value_name = "SECONDS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "3600")]
+    pub background: Option<u32>,
     /// Index definitions too, from now on
     #[arg(long, overrides_with = "no_symbols")]
     pub symbols: bool,

@@ -8,11 +8,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::AtomicBool;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use csearch_indexer::{Error, Index, Kind, Summary, WatchEvent, Watcher, Writer, path};
+use csearch_indexer::{Background, Error, Index, Kind, Summary, WatchEvent, Watcher, Writer, path};
 pub(crate) use flags::TreeFlags;
 use flags::{Flags, Question};
 use indicatif::{DecimalBytes, HumanCount};
@@ -34,6 +34,14 @@ fn run() -> Result<u8> {
     }
     if flags.local {
         flags.common.index = Some(csearch_indexer::locate_in(Path::new("."))?);
+    }
+    if flags.stop {
+        Watcher::stop(&flags.common.index_dir()?)?;
+        return Ok(0);
+    }
+    if let Some(idle) = flags.background {
+        watch_in_background(&flags.common.index_dir()?, Duration::from_secs(idle.into()))?;
+        return Ok(0);
     }
     match (&flags.question, flags.common.open_index()) {
         (Question { list: true, .. }, Err(Error::NoIndex(_))) => return Ok(0),
@@ -182,4 +190,15 @@ fn watch(dir: &Path, quiet: bool) -> Result<(), Error> {
         WatchEvent::Failed(cause) => CSINDEX.warn(format_args!("{cause}; will try again")),
         _ => {}
     })
+}
+
+/// There is nobody to tell of trouble: the searches meet it too, and report it.
+fn watch_in_background(dir: &Path, idle: Duration) -> Result<()> {
+    let terms = Background { program: std::env::current_exe()?, idle };
+    let report = |event: WatchEvent<'_>| {
+        if let WatchEvent::Updated(_) = event {
+            let _ = update_symbols(dir, true);
+        }
+    };
+    Ok(Watcher::in_background(dir, terms)?.run_in_background(report, || std::process::exit(0))?)
 }

@@ -30,7 +30,8 @@ Patterns use RE2's syntax. Exit status: 0 for a match, 1 for none, 2 for an erro
 pub(super) const FILE_LINKS: &str = "default";
 
 /// Flags that mean nothing without an index. `cgrep` accepts them, as the config file is shared.
-const INDEX_ONLY: [&str; 6] = ["index", "cached", "no_cached", "brute", "sym", "words"];
+const INDEX_ONLY: [&str; 8] =
+    ["index", "autowatch", "no_autowatch", "cached", "no_cached", "brute", "sym", "words"];
 
 #[derive(Debug, Default, Parser, PartialEq)]
 #[command(version, disable_help_flag = true, args_override_self = true, max_term_width = 100)]
@@ -241,6 +242,12 @@ pub(super) struct Flags {
     /// Do not read the config file
     #[arg(long)]
     pub no_config: bool,
+    /// Never start the watcher in the background
+    #[arg(long, overrides_with = "autowatch")]
+    pub no_autowatch: bool,
+    /// Undo --no-autowatch
+    #[arg(long)]
+    pub autowatch: bool,
     /// Print help
     #[arg(long, action = ArgAction::Help)]
     pub help: Option<bool>,

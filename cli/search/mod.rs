@@ -17,6 +17,7 @@ use csearch_indexer::{Error, Index, path};
 use csearch_searcher::{Stats, file_types, search, search_text};
 use flags::{Automaton, Flags};
 
+use crate::autowatch;
 use crate::print::Printer;
 use crate::program::{Program, counted};
 
@@ -89,7 +90,11 @@ fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
             explain::describe(&stats, totals, flags.cached, flags.explain)?.as_bytes(),
         )?;
     }
-    remark(program, &stats, index.is_some());
+    let paths = stats.swept + stats.changed_files;
+    let may_hint = index
+        .as_ref()
+        .is_some_and(|index| !autowatch::after_search(program, index, paths, !flags.no_autowatch));
+    remark(program, &stats, may_hint);
     // Exiting frees all this faster than dropping it would.
     std::mem::forget((index, request));
     Ok(status)
@@ -119,7 +124,7 @@ fn choose_sources(program: Program, flags: &mut Flags) -> Result<Option<Index>> 
     Ok(None)
 }
 
-fn remark(program: Program, stats: &Stats, has_index: bool) {
+fn remark(program: Program, stats: &Stats, may_hint: bool) {
     for root in &stats.missing_roots {
         program.warn(format_args!(
             "the root {} is missing; `csindex --remove` forgets it",
@@ -128,7 +133,7 @@ fn remark(program: Program, stats: &Stats, has_index: bool) {
     }
     program.warn_of_rules(&stats.rule_faults);
     let is_slow = !stats.watched && stats.freshness_time > SLOW_SWEEP;
-    if !has_index || !(is_slow || stats.changed_files > MANY_CHANGES) || !io::stderr().is_terminal()
+    if !may_hint || !(is_slow || stats.changed_files > MANY_CHANGES) || !io::stderr().is_terminal()
     {
         return;
     }

@@ -47,6 +47,8 @@ pub enum Error {
          delete it, or name it with --index if you trust it"
     )]
     Untrusted(PathBuf),
+    #[error("the watcher of {0} was not started by a search; stop it where it runs")]
+    NotInBackground(PathBuf),
 }
 
 impl Error {

@@ -37,6 +37,8 @@ pub struct Stats {
     pub bytes_read: u64,
     /// Whether a watcher spared the sweep.
     pub watched: bool,
+    /// How many paths under a root were looked at to find what has changed.
+    pub swept: u64,
     /// The roots that do not exist at present.
     pub missing_roots: Vec<Vec<u8>>,
     /// The ignore files that could not be used, so that more may have been searched than was meant.
@@ -145,6 +147,7 @@ fn open_targets<'a>(
         }
         stats.missing_roots.extend_from_slice(&changes.missing_roots);
         stats.rule_faults.extend_from_slice(&changes.rule_faults);
+        stats.swept += changes.swept;
         stats.watched |= changes.watched;
         if !index.segments().is_empty() {
             let changed = changes.fresh.iter().filter(|new| new.kind == Kind::Text);

@@ -1,6 +1,7 @@
 //! Tests that run the real programs.
 #![cfg(unix)]
 
+mod autowatch;
 mod faults;
 mod files;
 mod flags;

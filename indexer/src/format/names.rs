@@ -8,6 +8,7 @@ pub const ROOTS: &str = "csearch.roots";
 pub const LOCK: &str = "csearch.lock";
 pub const SEAL: &str = "csearch.seal";
 pub const WATCH_LOCK: &str = "watch.lock";
+pub const STARTING: &str = "watch.starting";
 pub const SOCKET: &str = "watch.socket";
 pub const UNCOMMITTED: &str = "csearch.new";
 

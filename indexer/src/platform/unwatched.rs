@@ -54,6 +54,10 @@ pub fn ask(_: &Path, _: &str, _: &[u8]) -> io::Result<Vec<u8>> {
     Err(unsupported())
 }
 
+pub fn spawn_detached(_: std::process::Command) -> io::Result<()> {
+    Err(unsupported())
+}
+
 pub fn is_local(_: &[u8]) -> io::Result<bool> {
     Ok(false)
 }

@@ -14,7 +14,9 @@ pub(crate) mod report;
 pub(crate) mod tenure;
 
 use std::fs::{File, TryLockError};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::atomic::AtomicBool;
 
 use desk::Desk;
@@ -22,10 +24,10 @@ use keeper::Keeper;
 use report::{WatchEvent, WatchStatus};
 use tenure::{Background, Tenure};
 
-use crate::error::{At, Result};
+use crate::error::{At, Error, Result};
 use crate::format::names;
 use crate::index::Index;
-use crate::platform::events::{Events, Listener};
+use crate::platform::events::{self, Events, Listener};
 use crate::tree::leads::Question;
 
 /// Keeps one index current. There is at most one for each index.
@@ -47,6 +49,21 @@ impl Watcher {
         Ok(Watcher { dir: dir.to_owned(), tenure: Tenure::claim(dir, Some(terms))? })
     }
 
+    /// Starts `command`, which is to run a [background watcher](Watcher::in_background) of the
+    /// index in `dir`, apart from this process. Returns false, and does not, if there is a watcher or
+    /// one was launched a moment ago and has not come up.
+    pub fn launch(dir: &Path, command: Command) -> io::Result<bool> {
+        if Watcher::is_running(dir) || !tenure::announce(dir)? {
+            return Ok(false);
+        }
+        if Watcher::is_running(dir) {
+            // It came up just now, and withdrew its announcement.
+            tenure::withdraw(dir);
+            return Ok(false);
+        }
+        events::spawn_detached(command).map(|()| true)
+    }
+
     /// Whether some program is watching the index in `dir`.
     pub fn is_running(dir: &Path) -> bool {
         let lock = File::open(dir.join(names::WATCH_LOCK));
@@ -61,7 +78,14 @@ impl Watcher {
     /// Ends the background watcher of the index in `dir`, if there is one, and waits for that. It
     /// is an error if another kind is watching.
     pub fn stop(dir: &Path) -> Result<()> {
-        if Watcher::is_running(dir) { Tenure::claim(dir, None).map(drop) } else { Ok(()) }
+        tenure::await_announced(dir);
+        if !Watcher::is_running(dir) {
+            return Ok(());
+        }
+        match Tenure::claim(dir, None) {
+            Err(Error::AlreadyWatched(dir)) => Err(Error::NotInBackground(dir)),
+            outcome => outcome.map(drop),
+        }
     }
 
     /// Watches until `stop` is set, or fails if the index is deleted.
@@ -91,6 +115,7 @@ impl Watcher {
             Err(error) if self.tenure.is_background() => return Err(error),
             Err(error) => (None, Err(error)),
         };
+        tenure::withdraw(&self.dir);
         let trouble = events.as_ref().err().map(ToString::to_string);
         let events = events.inspect_err(|error| report(WatchEvent::Degraded(error))).ok();
         let desk = &Desk::new(events, self.tenure.is_background());
