@@ -1,0 +1,4 @@
+//! What is known of a file through the git checkout that holds it.
+
+mod checkout;
+pub(crate) mod forge;

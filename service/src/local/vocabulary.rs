@@ -1,0 +1,72 @@
+//! Defined names that complete a prefix, or are like a name that was not found.
+
+use std::ops::ControlFlow;
+
+use csearch_indexer::Kind;
+use csearch_symbols::FileKey;
+use rustc_hash::FxHashSet;
+
+use super::view::View;
+use crate::answer::Completion;
+use crate::error::Result;
+use crate::query::Query;
+
+/// For an asker who sees only some files, this many names are looked at, as many will be hidden.
+const COMPLETIONS_SIFTED: usize = 20_000;
+const SUGGESTIONS_SIFTED: usize = 100;
+
+pub(super) fn complete(view: &View, prefix: &str, most: usize) -> Result<Vec<Completion>> {
+    let Some(symbols) = view.symbols.as_ref().filter(|_| !prefix.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let Some(shown) = shown_files(view)? else {
+        let names = symbols.complete(prefix, most)?.into_iter();
+        return Ok(names.map(|(name, kind)| Completion::new(name, kind)).collect());
+    };
+    let mut names = Vec::new();
+    let sites = symbols.sites(prefix, |name| {
+        if names.len() == COMPLETIONS_SIFTED {
+            return ControlFlow::Break(());
+        }
+        names.push(name.to_owned());
+        ControlFlow::Continue(Some(names.len() - 1))
+    })?;
+    let sites = sites.iter().filter(|(_, site)| shown.contains(&site.file));
+    let found = sites.map(|(name, site)| Completion::new(names[*name].clone(), site.kind));
+    Ok(Completion::best(found.collect(), prefix, most))
+}
+
+pub(super) fn similar(view: &View, query: &Query) -> Result<Vec<String>> {
+    let (Some(symbols), Some(sought), 1..) = (&view.symbols, query.name(), query.suggestions)
+    else {
+        return Ok(Vec::new());
+    };
+    let Some(shown) = shown_files(view)? else {
+        return Ok(symbols.similar(sought, query.suggestions)?);
+    };
+    let mut names = Vec::new();
+    for name in symbols.similar(sought, SUGGESTIONS_SIFTED.max(query.suggestions))? {
+        let is_it = |other: &str| ControlFlow::Continue((other == name).then_some(()));
+        let sites = symbols.sites(&format!("{name}\0"), is_it)?;
+        if sites.iter().any(|(_, site)| shown.contains(&site.file)) {
+            names.push(name);
+        }
+    }
+    names.truncate(query.suggestions);
+    Ok(names)
+}
+
+/// The files whose names may be given away, unless all may. Definitions know a file only by its key.
+fn shown_files(view: &View) -> Result<Option<FxHashSet<FileKey>>> {
+    if view.access.is_unlimited() {
+        return Ok(None);
+    }
+    let mut keys = FxHashSet::default();
+    for entry in view.index.entries() {
+        let entry = entry?;
+        if entry.kind == Kind::Text && view.shows(&entry.path) {
+            keys.insert(FileKey::new(&entry.path, entry.stamp));
+        }
+    }
+    Ok(Some(keys))
+}

@@ -1,0 +1,159 @@
+//! Some lines of a file, with a query's matches marked in them.
+
+use std::ops::{ControlFlow, Range};
+
+use csearch_indexer::path;
+use csearch_searcher::{Cancel, File, Line, Report, Sink, search};
+use rustc_hash::FxHashMap;
+
+use super::budget::Budget;
+use super::view::View;
+use super::{compile, files};
+use crate::contents::{Passage, Window};
+use crate::error::{Error, Result, check};
+use crate::excerpt::{self, Excerpt};
+use crate::git::forge;
+use crate::limits;
+use crate::query::Query;
+
+/// A longer line is cut, and marked.
+const LONGEST_LINE: usize = 4000;
+const MOST_MATCH_LINES: usize = 50_000;
+/// A match is held as it is found, again in its excerpt, and once more when that is serialised.
+const BYTES_PER_MATCH: usize = 3 * size_of::<Range<usize>>();
+
+pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Window> {
+    let Passage { start, count, ref marked, .. } = *passage;
+    if start == 0 || count > limits::WINDOW_LINES {
+        return Err(Error::WindowSize);
+    }
+    let file = &view.locate(&passage.file)?;
+    let source = files::open(view, file)?;
+    let mut marks = Marks::new(start..start.saturating_add(count));
+    if let Some(query) = marked {
+        marks.find(view, file, query, cancel)?;
+    }
+
+    let (mut decoder, mut text) = (source.text(), Vec::new());
+    let (mut lines, mut total_lines, mut current) = (Vec::new(), 0, Clipped::default());
+    let mut is_in_line = false;
+    while decoder.read(&mut text).map_err(|cause| csearch_indexer::Error::at(file, cause))? {
+        check(cancel)?;
+        for piece in text.split_inclusive(|&byte| byte == b'\n') {
+            total_lines += u64::from(!is_in_line);
+            is_in_line = !piece.ends_with(b"\n");
+            if marks.wanted.contains(&total_lines) {
+                current.push(piece, marks.of(total_lines));
+                if !is_in_line {
+                    lines.push(
+                        std::mem::take(&mut current).excerpt(total_lines, marks.of(total_lines)),
+                    );
+                }
+            }
+        }
+        text.clear();
+    }
+    if !current.kept.is_empty() {
+        lines.push(current.excerpt(total_lines, marks.of(total_lines)));
+    }
+    Ok(Window {
+        place: view.place(file),
+        bytes: source.size(),
+        total_lines,
+        lines,
+        match_lines: marks.numbers,
+        total_match_lines: marks.total,
+        forge: forge::link(file),
+    })
+}
+
+/// A line that arrives in pieces. Of what lies well past its first match, only the line end is kept.
+#[derive(Default)]
+struct Clipped {
+    kept: Vec<u8>,
+    dropped: usize,
+}
+
+impl Clipped {
+    fn push(&mut self, piece: &[u8], spans: &[Range<usize>]) {
+        self.kept.extend_from_slice(piece);
+        let enough = spans.first().map_or(0, |first| first.start) + 2 * LONGEST_LINE;
+        let line_end = self.kept.len().saturating_sub(b"\r\n".len());
+        if enough < line_end {
+            self.dropped += self.kept.drain(enough..line_end).len();
+        }
+    }
+
+    fn excerpt(self, number: u64, spans: &[Range<usize>]) -> Excerpt {
+        // The file may have changed since the matches were found.
+        let spans = spans.iter().filter(|span| span.end <= self.kept.len() + self.dropped);
+        let mut excerpt = Excerpt::new(number, &self.kept, spans.cloned(), LONGEST_LINE);
+        if let Some([_, after]) = &mut excerpt.cut {
+            *after += self.dropped;
+        }
+        excerpt
+    }
+}
+
+/// Which lines of the file match, and where in those that are wanted.
+struct Marks {
+    wanted: Range<u64>,
+    spans: FxHashMap<u64, Vec<Range<usize>>>,
+    numbers: Vec<u64>,
+    total: u64,
+    budget: Budget,
+    outcome: Result<()>,
+}
+
+impl Marks {
+    fn new(wanted: Range<u64>) -> Marks {
+        let spans = FxHashMap::default();
+        Marks {
+            wanted,
+            spans,
+            numbers: Vec::new(),
+            total: 0,
+            budget: Budget::new(),
+            outcome: Ok(()),
+        }
+    }
+
+    fn find(&mut self, view: &View, file: &[u8], query: &Query, cancel: &Cancel) -> Result<()> {
+        let mut request = match compile::request(view, query, cancel) {
+            Ok((request, _)) if request.report == Report::Lines => request,
+            _ => return Ok(()),
+        };
+        let only = file.to_vec();
+        request.files.test(move |_, found| found == only);
+        request.paths = vec![path::to_os(file).into_owned()];
+        (request.spans, request.most_spans) = (true, Some(excerpt::most_spans(LONGEST_LINE)));
+        request.explain = false;
+        // The search and the matches that are kept share what the patterns have left.
+        self.budget.left = request.memory.unwrap_or(0) / 2;
+        request.memory = Some(self.budget.left);
+        search(Some(&view.index), &request, self)?;
+        std::mem::replace(&mut self.outcome, Ok(()))
+    }
+
+    fn of(&self, line: u64) -> &[Range<usize>] {
+        self.spans.get(&line).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Sink for Marks {
+    fn line(&mut self, _: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
+        self.total += 1;
+        if self.numbers.len() < MOST_MATCH_LINES {
+            self.numbers.push(line.number);
+        }
+        if self.wanted.contains(&line.number) {
+            self.outcome = self.budget.spend(line.spans.len() * BYTES_PER_MATCH);
+            self.spans
+                .insert(line.number, line.spans.iter().map(|span| span.range.clone()).collect());
+        }
+        if self.outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    /// Reading the lines meets the same problem.
+    fn problem(&mut self, _: csearch_searcher::Error) {}
+}

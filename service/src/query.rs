@@ -1,0 +1,162 @@
+//! A question, as plain data: what to look for, and which parts of the answer are wanted.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, QueryFault};
+
+const USUAL_RESULTS: usize = 50;
+
+/// One question. Start with [`Query::parse`] or [`Query::new`], and set what differs.
+///
+/// When it is deserialised, a missing field has its default, but an unknown one is refused: an
+/// answerer must not pass over a restriction that it is too old to know.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Query {
+    /// The regex that a line must match. If it is empty, the files that pass the filters are listed.
+    pub pattern: String,
+    /// Every `file:` and `has:` must hold, but any one `lang:` or `repo:` will do.
+    pub filters: Vec<Filter>,
+    /// Whether case matters, unless a filter says.
+    pub case: Case,
+    /// Takes the patterns for text and names as plain text.
+    pub literal: bool,
+    /// Matches whole words, or with `sym:` whole names.
+    pub word: bool,
+
+    /// The most results in the page; 50 at first. `None` asks for no page.
+    pub limit: Option<usize>,
+    /// The [`next_cursor`](crate::Answer::next_cursor) of the page before.
+    pub cursor: Option<String>,
+    /// Lines of context on each side of a result.
+    pub context: u64,
+    /// Bounds the work of ranking, so that the page comes at once. Every result is still reached,
+    /// but their order then depends on what else an answerer holds.
+    pub quick: bool,
+    /// Asks for the true totals, which takes reading every match.
+    pub totals: bool,
+    /// Asks for up to this many files whose own path matches the pattern.
+    pub file_names: usize,
+    /// Asks for up to this many similar defined names, if the totals show that nothing matches.
+    pub suggestions: usize,
+    /// Asks for the plan and the matcher in the statistics.
+    pub explain: bool,
+
+    /// For each byte of `pattern`, its place in the text that was parsed.
+    pub(crate) origins: Vec<usize>,
+}
+
+/// Whether case matters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Case {
+    /// It does if the pattern has a capital letter.
+    #[default]
+    Auto,
+    /// It does.
+    Yes,
+    /// It does not.
+    No,
+}
+
+/// A condition beside the pattern.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Filter {
+    /// What it is about.
+    pub key: Key,
+    /// A regex, or for some keys a name.
+    pub value: String,
+    /// Whether it must not hold.
+    #[serde(default)]
+    pub negated: bool,
+    /// Its place in the text that was parsed.
+    #[serde(default)]
+    pub span: Option<Range<usize>>,
+}
+
+/// What a [`Filter`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Key {
+    /// The file's path within its repository matches the value.
+    File,
+    /// The file is in the language that the value names.
+    Lang,
+    /// The repository's name matches the value.
+    Repo,
+    /// The value is `yes`, `no` or `auto`, as a [`Case`].
+    Case,
+    /// Some line of the file matches the value.
+    Has,
+    /// The line defines a name that matches the value.
+    Sym,
+}
+
+impl Default for Query {
+    fn default() -> Query {
+        Query::new("")
+    }
+}
+
+impl Query {
+    /// Asks for the first page of the lines that match `pattern`, in which nothing is a filter.
+    pub fn new(pattern: impl Into<String>) -> Query {
+        Query {
+            pattern: pattern.into(),
+            filters: Vec::new(),
+            case: Case::Auto,
+            literal: false,
+            word: false,
+            limit: Some(USUAL_RESULTS),
+            cursor: None,
+            context: 0,
+            quick: false,
+            totals: false,
+            file_names: 0,
+            suggestions: 0,
+            explain: false,
+            origins: Vec::new(),
+        }
+    }
+
+    /// Whether the results are files rather than lines.
+    pub fn lists_files(&self) -> bool {
+        self.pattern.is_empty() && self.filters_of(Key::Sym).next().is_none()
+    }
+
+    pub(crate) fn filters_of(&self, key: Key) -> impl Iterator<Item = &Filter> {
+        self.filters.iter().filter(move |filter| filter.key == key)
+    }
+
+    /// The name that is looked for, if it looks like one.
+    pub(crate) fn name(&self) -> Option<&str> {
+        let sought = self.filters_of(Key::Sym).next().map_or(&self.pattern, |filter| &filter.value);
+        let name = sought.trim_matches(['^', '$']);
+        let is_plain = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | ' '));
+        (name.len() >= 3 && is_plain).then_some(name)
+    }
+
+    /// Where these bytes of the pattern stood in the text that was parsed.
+    pub(crate) fn origin(&self, span: Range<usize>) -> Option<Range<usize>> {
+        let (first, last) =
+            (self.origins.get(span.start)?, self.origins.get(span.end.checked_sub(1)?)?);
+        Some(*first..last.saturating_add(1))
+    }
+}
+
+impl Filter {
+    /// A filter that must hold.
+    pub fn new(key: Key, value: impl Into<String>) -> Filter {
+        Filter { key, value: value.into(), negated: false, span: None }
+    }
+
+    pub(crate) fn refuse(&self, fault: QueryFault) -> Error {
+        Error::Query { fault, span: self.span.clone() }
+    }
+}
