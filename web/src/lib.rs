@@ -1,11 +1,11 @@
 //! The two servers: [`serve_http`] for people, and [`serve_mcp`] for coding agents.
 //!
-//! Both are thin. `service` holds what they share: the query language, paging, counting, and
-//! reading only those files that the index's rules include.
+//! Both are thin layers over [`csearch_service`]. They add a wire format and a time limit.
+//! A [`Server`] offers the same over any answerer.
 
 mod http;
 mod mcp;
-mod service;
+mod work;
 
-pub use http::{HttpOptions, serve_http};
+pub use http::{HttpOptions, Server, serve_http};
 pub use mcp::serve_mcp;

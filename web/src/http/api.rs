@@ -1,32 +1,20 @@
 //! The JSON API, as `assets/openapi.json` describes it.
 
-use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use axum::Json;
-use axum::extract::State;
-use axum::http::{StatusCode, Uri};
+use axum::http::Uri;
 use axum::response::{IntoResponse, Response};
-use csearch_indexer::Watcher;
-use csearch_searcher::{Cancel, Report, Request, Subject};
+use csearch_service::{Address, Asker, Case, Hit, Passage, Place, Query, Stats, Status, Totals};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::guard::Gate;
-use super::{App, explain};
-use crate::service::query::{Case, Query};
-use crate::service::{
-    Refusal, Result, View, count as counting, files, page, path_from_text, path_to_text,
-    within_limit,
-};
+use super::caller::Caller;
+use super::gates::Gate;
+use crate::work::{Refusal, Result};
 
-const USUAL_RESULTS: usize = 50;
-const USUAL_LINES: u64 = 1000;
 const NAMED_FILES: usize = 6;
 const SUGGESTIONS: usize = 8;
-
-type Shared = State<Arc<App>>;
 
 /// The parameters of all routes. Each reads those that it knows.
 #[derive(Default, Deserialize)]
@@ -46,181 +34,141 @@ struct Parameters {
 }
 
 impl Parameters {
-    fn query(&self) -> Query {
+    fn query(&self) -> Result<Query> {
+        if self.q.is_empty() {
+            return Err(Refusal::NoQuery);
+        }
         let mut query = Query::parse(&self.q);
         (query.case, query.literal, query.word) = (self.case, self.literal, self.word);
-        query
+        (query.quick, query.explain) = (true, true);
+        Ok(query)
     }
 
-    fn request(&self, view: &View, cancel: Cancel) -> Result<Request> {
-        if self.q.is_empty() {
-            return Err(Refusal::BadQuery("the parameter q is needed".to_owned(), None));
-        }
-        let mut request = self.query().request(view, cancel)?;
-        if request.subject != Subject::Text && view.symbols.is_none() && view.index.wants_symbols()
-        {
-            return Err(Refusal::Unavailable("definitions are still being indexed".to_owned()));
-        }
-        request.explain = true;
-        Ok(request)
+    fn address(&self) -> Address {
+        Address::new(&self.path)
     }
-}
-
-pub(super) async fn search(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.pages, &uri, |given, view, cancel| {
-        let limit = given.limit.unwrap_or(USUAL_RESULTS);
-        let page = page::page(
-            view,
-            given.request(view, cancel)?,
-            limit,
-            given.context,
-            given.cursor.as_deref(),
-        )?;
-        Ok(With { stats: explain::stats(&page.stats, &view.index), body: page })
-    })
-    .await
-}
-
-pub(super) async fn count(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.counts, &uri, |given, view, cancel| {
-        let (query, request) = (given.query(), given.request(view, cancel.clone())?);
-        let named = match request.report == Report::Lines && request.subject == Subject::Text {
-            true => {
-                page::page(view, query.request_for_names(view, cancel)?, NAMED_FILES, 0, None)?
-                    .files
-            }
-            false => Vec::new(),
-        };
-        let count = counting::count(view, request)?;
-        let unfound =
-            query.name().zip(view.symbols.as_ref()).filter(|_| count.files == 0 && count.complete);
-        let suggestions =
-            unfound.map(|(name, symbols)| symbols.similar(name, SUGGESTIONS)).transpose()?;
-        let mut body = json!(count);
-        body["file_names"] = json!(named.into_iter().map(|group| group.place).collect::<Vec<_>>());
-        body["suggestions"] = json!(suggestions.unwrap_or_default());
-        Ok(With {
-            stats: count.stats.map_or(Value::Null, |stats| explain::stats(&stats, &view.index)),
-            body,
-        })
-    })
-    .await
-}
-
-pub(super) async fn complete(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.pages, &uri, |given, view, _| {
-        let symbols = view.symbols.as_ref().filter(|_| !given.prefix.is_empty());
-        let names = symbols.map(|symbols| symbols.complete(&given.prefix, SUGGESTIONS)).transpose()?.unwrap_or_default();
-        Ok(json!({ "names": names.iter().map(|(name, kind)| json!({ "name": name, "kind": kind.name() })).collect::<Value>() }))
-    })
-    .await
-}
-
-pub(super) async fn file(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.pages, &uri, |given, view, cancel| {
-        // A query that does not compile only means that nothing is marked.
-        let request = given.request(view, cancel).ok();
-        files::window(
-            view,
-            &path_from_text(&given.path),
-            given.start.unwrap_or(1),
-            given.count.unwrap_or(USUAL_LINES),
-            request,
-        )
-    })
-    .await
-}
-
-pub(super) async fn outline(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.counts, &uri, |given, view, _| {
-        Ok(json!({ "definitions": files::outline(view, &path_from_text(&given.path))? }))
-    })
-    .await
-}
-
-pub(super) async fn tree(State(app): Shared, uri: Uri) -> Response {
-    answer(&app, &app.gates.pages, &uri, |given, view, _| {
-        files::listing(view, &path_from_text(&given.path))
-    })
-    .await
-}
-
-pub(super) async fn status(State(app): Shared) -> Result<Json<Value>> {
-    let View { index, repos, symbols } = app.service.view()?;
-    let (totals, (parsed, to_parse)) = (index.totals(), app.upkeep.parsed.files());
-    let state = match symbols {
-        _ if !app.options.symbols => "off",
-        Some(_) if !app.upkeep.is_parsing.load(Relaxed) => "ready",
-        _ => "building",
-    };
-    Ok(Json(json!({
-        "version": env!("CARGO_PKG_VERSION"),
-        "repos": repos.all().map(|(dir, name)| json!({ "name": name, "path": path_to_text(dir) })).collect::<Value>(),
-        "files": totals.files,
-        "bytes": totals.bytes,
-        "index_bytes": index.size(),
-        "age_seconds": index.age().as_secs(),
-        "watcher": Watcher::is_running(index.dir()),
-        "symbols": { "state": state, "done": parsed, "total": to_parse },
-    })))
-}
-
-pub(super) async fn health(State(app): Shared) -> (StatusCode, &'static str) {
-    app.service
-        .view()
-        .map_or((StatusCode::SERVICE_UNAVAILABLE, "the index cannot be opened\n"), |_| {
-            (StatusCode::OK, "ok\n")
-        })
 }
 
 #[derive(Serialize)]
-struct With<T> {
+struct Page {
+    files: Vec<Lines>,
+    next_cursor: Option<String>,
+    problems: Vec<String>,
+    stats: Option<Stats>,
+}
+
+#[derive(Serialize)]
+struct Lines {
     #[serde(flatten)]
-    body: T,
-    stats: Value,
+    place: Place,
+    lines: Vec<Hit>,
 }
 
-/// Runs `work` off the network thread, behind `gate` and within the time limit.
-async fn answer<T: Serialize>(
-    app: &Arc<App>,
-    gate: &Gate,
-    uri: &Uri,
-    work: impl FnOnce(&Parameters, &View, Cancel) -> Result<T> + Send + 'static,
-) -> Response {
-    let run = async {
-        let given = axum::extract::Query::try_from_uri(uri)
-            .map_err(|error| Refusal::BadRequest(error.body_text()))?;
-        let (permit, app) = (gate.enter().await?, app.clone());
-        within_limit(move |cancel| {
-            let body = work(&given.0, &app.service.view()?, cancel.clone());
-            app.metrics.cancelled.inc_by(cancel.is_cancelled().into());
-            drop(permit);
-            Ok(Json(body?).into_response())
+#[derive(Serialize)]
+struct Count {
+    #[serde(flatten)]
+    totals: Option<Totals>,
+    file_names: Vec<Place>,
+    suggestions: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    problems: Vec<String>,
+    stats: Option<Stats>,
+}
+
+#[derive(Serialize)]
+struct ServerStatus {
+    version: &'static str,
+    #[serde(flatten)]
+    index: Status,
+    symbols: serde_json::Value,
+}
+
+pub(super) async fn search(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Pages, &uri, |asker, given| {
+        let mut query = given.query()?;
+        query.limit = given.limit.or(query.limit);
+        (query.cursor, query.context) = (given.cursor, given.context);
+        let mut answer = asker.search(&query)?;
+        let files =
+            answer.files.into_iter().map(|group| Lines { place: group.place, lines: group.lines });
+        Ok(Page {
+            files: files.collect(),
+            next_cursor: answer.next_cursor,
+            problems: answer.problems,
+            stats: answer.stats.pop(),
         })
-        .await
+    })
+    .await
+}
+
+pub(super) async fn count(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Counts, &uri, |asker, given| {
+        let mut query = given.query()?;
+        (query.limit, query.totals) = (None, true);
+        (query.file_names, query.suggestions) = (NAMED_FILES, SUGGESTIONS);
+        let mut answer = asker.search(&query)?;
+        Ok(Count {
+            totals: answer.totals,
+            file_names: answer.file_names.into_iter().map(|group| group.place).collect(),
+            suggestions: answer.suggestions,
+            problems: answer.problems,
+            stats: answer.stats.pop(),
+        })
+    })
+    .await
+}
+
+pub(super) async fn complete(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Pages, &uri, |asker, given| {
+        Ok(json!({ "names": asker.complete(&given.prefix, SUGGESTIONS)? }))
+    })
+    .await
+}
+
+pub(super) async fn file(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Pages, &uri, |asker, given| {
+        let mut passage = Passage::new(given.address());
+        passage.start = given.start.unwrap_or(passage.start);
+        passage.count = given.count.unwrap_or(passage.count);
+        passage.marked = given.query().ok();
+        Ok(asker.read(passage)?)
+    })
+    .await
+}
+
+pub(super) async fn outline(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Counts, &uri, |asker, given| {
+        Ok(json!({ "definitions": asker.outline(given.address())? }))
+    })
+    .await
+}
+
+pub(super) async fn tree(caller: Caller, uri: Uri) -> Result<Response> {
+    answer(caller, Gate::Pages, &uri, |asker, given| Ok(asker.list(given.address())?)).await
+}
+
+pub(super) async fn status(caller: Caller) -> Result<Response> {
+    let app = &caller.app;
+    let (done, total) =
+        if caller.access.is_unlimited() { app.upkeep.parsed.files() } else { (0, 0) };
+    let state = match (app.has_symbols, app.upkeep.is_ready.load(Relaxed)) {
+        (false, _) => "off",
+        (true, false) => "building",
+        (true, true) => "ready",
     };
-    run.await.into_response()
+    let symbols = json!({ "state": state, "done": done, "total": total });
+    let index = caller.ask(Gate::Open, |asker| Ok(asker.status()?)).await?;
+    Ok(Json(ServerStatus { version: env!("CARGO_PKG_VERSION"), index, symbols }).into_response())
 }
 
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        let (status, code, span) = match &self {
-            Refusal::BadQuery(_, span) => (StatusCode::BAD_REQUEST, "bad_query", span.clone()),
-            Refusal::BadRequest(_) => (StatusCode::BAD_REQUEST, "bad_request", None),
-            Refusal::NotFound => (StatusCode::NOT_FOUND, "not_found", None),
-            Refusal::TimedOut => (StatusCode::SERVICE_UNAVAILABLE, "timed_out", None),
-            Refusal::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, "unavailable", None),
-        };
-        failure(status, code, &self.to_string(), span)
-    }
-}
-
-pub(super) fn failure(
-    status: StatusCode,
-    code: &str,
-    message: &str,
-    span: Option<Range<usize>>,
-) -> Response {
-    let error = json!({ "code": code, "message": message, "span": span.map(|span| [span.start, span.end]) });
-    (status, Json(json!({ "error": error }))).into_response()
+/// Reads the parameters for `work`, and sends what it gives as JSON.
+async fn answer<T: Serialize>(
+    caller: Caller,
+    gate: Gate,
+    uri: &Uri,
+    work: impl FnOnce(&Asker<'_>, Parameters) -> Result<T> + Send + 'static,
+) -> Result<Response> {
+    let given = axum::extract::Query::try_from_uri(uri)
+        .map_err(|error| Refusal::BadParameter(error.body_text()))?;
+    caller.ask(gate, move |asker| Ok(Json(work(asker, given.0)?).into_response())).await
 }

@@ -4,7 +4,7 @@ use axum::extract::Request;
 use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 
-use super::api::failure;
+use super::failure::failure;
 use super::hosts;
 
 macro_rules! assets {

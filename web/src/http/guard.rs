@@ -1,25 +1,18 @@
-//! Who may ask, and how much at once.
+//! Who may ask, and the headers that keep a browser from misusing the answer.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::Response;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use csearch_service::Access;
 
-use super::App;
-use super::api::failure;
-use super::hosts::{self, Malformed};
-use crate::service::Refusal;
+use super::failure::failure;
+use super::hosts::{self, Hosts, Malformed};
+use super::token::Token;
 
 const LONGEST_URL: usize = 16 << 10;
-
-/// Counts have a gate of their own, so that they never keep a first page waiting.
-const PAGES_AT_ONCE: usize = 16;
-const COUNTS_AT_ONCE: usize = 4;
-const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 const HEADERS: [(&str, &str); 5] = [
     (
@@ -33,37 +26,17 @@ const HEADERS: [(&str, &str); 5] = [
     ("cache-control", "no-store"),
 ];
 
-pub(super) struct Gates {
-    pub pages: Gate,
-    pub counts: Gate,
+pub(super) struct Guard {
+    pub hosts: Hosts,
+    pub token: Option<Token>,
 }
 
-pub(super) struct Gate(Arc<Semaphore>);
-
-impl Gates {
-    pub fn new() -> Gates {
-        let gate = |width| Gate(Arc::new(Semaphore::new(width)));
-        Gates { pages: gate(PAGES_AT_ONCE), counts: gate(COUNTS_AT_ONCE) }
-    }
-
-    pub fn running(&self) -> usize {
-        PAGES_AT_ONCE + COUNTS_AT_ONCE
-            - self.pages.0.available_permits()
-            - self.counts.0.available_permits()
-    }
-}
-
-impl Gate {
-    pub async fn enter(&self) -> Result<OwnedSemaphorePermit, Refusal> {
-        let permit = tokio::time::timeout(LONGEST_WAIT, self.0.clone().acquire_owned()).await;
-        permit.ok().and_then(Result::ok).ok_or_else(|| {
-            Refusal::Unavailable("too many searches are running; try again".to_owned())
-        })
-    }
-}
-
-pub(super) async fn check(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let mut response = match turn_away(&app, &request) {
+pub(super) async fn check(
+    State(guard): State<Arc<Guard>>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let mut response = match turn_away(&guard, &request) {
         Some(response) => response,
         None => next.run(request).await,
     };
@@ -73,7 +46,20 @@ pub(super) async fn check(State(app): State<Arc<App>>, request: Request, next: N
     response
 }
 
-fn turn_away(app: &App, request: &Request) -> Option<Response> {
+/// Lets in only those who may ask, and tells the handler what they may see.
+pub(super) async fn identify(
+    State(guard): State<Arc<Guard>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    if let Some(response) = guard.token.as_ref().and_then(|token| token.challenge(&request)) {
+        return response;
+    }
+    request.extensions_mut().insert(Access::default());
+    next.run(request).await
+}
+
+fn turn_away(guard: &Guard, request: &Request) -> Option<Response> {
     let (headers, uri) = (request.headers(), request.uri());
     let refuse = |status, code, message| Some(failure(status, code, message, None));
     match hosts::named_in(request) {
@@ -81,7 +67,7 @@ fn turn_away(app: &App, request: &Request) -> Option<Response> {
             let message = "a request needs one Host header, with a name and perhaps a port";
             return refuse(StatusCode::BAD_REQUEST, "bad_host", message);
         }
-        Ok(Some(host)) if !app.hosts.serves(&host) => {
+        Ok(Some(host)) if !guard.hosts.serves(&host) => {
             let message = "this Host is not served; start csweb with --allow-host";
             return refuse(StatusCode::FORBIDDEN, "bad_host", message);
         }
@@ -98,8 +84,5 @@ fn turn_away(app: &App, request: &Request) -> Option<Response> {
     if is_foreign && uri.path().starts_with("/api/") {
         return refuse(StatusCode::FORBIDDEN, "cross_site", "other sites may not call this API");
     }
-    match &app.token {
-        Some(token) if uri.path() != "/healthz" => token.challenge(request),
-        _ => None,
-    }
+    None
 }

@@ -5,14 +5,13 @@ use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
+use csearch_service::Status;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
-
-use super::App;
 
 type Labels = Vec<(&'static str, String)>;
 
@@ -27,9 +26,9 @@ pub(super) struct Metrics {
 }
 
 impl Metrics {
-    pub fn new() -> Metrics {
+    pub fn new(registry: Registry) -> Metrics {
         let mut all = Metrics {
-            registry: Registry::with_prefix("csweb"),
+            registry,
             requests: Family::default(),
             seconds: Family::new_with_constructor(|| {
                 Histogram::new(exponential_buckets(0.001, 2.5, 11))
@@ -55,27 +54,32 @@ impl Metrics {
         all.registry.register("index_bytes", "Size of the text index", all.index_bytes.clone());
         all
     }
+
+    /// In the OpenMetrics text format.
+    pub fn report(&self, running: usize, status: Option<&Status>) -> String {
+        self.running.set(running as i64);
+        if let Some(status) = status {
+            self.files.set(status.files as i64);
+            self.index_bytes.set(status.index_bytes as i64);
+        }
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
+        text
+    }
 }
 
-pub(super) async fn record(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+pub(super) async fn record(
+    State(metrics): State<Arc<Metrics>>,
+    request: Request,
+    next: Next,
+) -> Response {
     let route =
         request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).to_owned();
     let (start, mut labels) = (Instant::now(), vec![("route", route)]);
     let response = next.run(request).await;
-    app.metrics.seconds.get_or_create(&labels).observe(start.elapsed().as_secs_f64());
+    metrics.seconds.get_or_create(&labels).observe(start.elapsed().as_secs_f64());
     labels.push(("status", response.status().as_str().to_owned()));
-    app.metrics.requests.get_or_create(&labels).inc();
+    metrics.requests.get_or_create(&labels).inc();
     response
-}
-
-pub(super) async fn report(State(app): State<Arc<App>>) -> impl IntoResponse {
-    let (metrics, mut text) = (&app.metrics, String::new());
-    metrics.running.set(app.gates.running() as i64);
-    if let Ok(view) = app.service.view() {
-        metrics.files.set(view.index.totals().files as i64);
-        metrics.index_bytes.set(view.index.size() as i64);
-    }
-    // Writing to a string cannot fail.
-    let _ = prometheus_client::encoding::text::encode(&mut text, &metrics.registry);
-    ([("content-type", "application/openmetrics-text; version=1.0.0; charset=utf-8")], text)
 }

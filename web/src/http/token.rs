@@ -9,7 +9,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode, utf8_percent_encode};
 use subtle::ConstantTimeEq;
 
-use super::api::failure;
+use super::failure::failure;
 use super::hosts;
 
 const USUAL_COOKIE: &str = "csweb_token";

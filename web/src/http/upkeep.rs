@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use csearch_indexer::{Error, Progress, WatchEvent, Watcher};
-
-use crate::service::Service;
+use csearch_service::Service;
+use csearch_symbols::Symbols;
 
 const TICK: Duration = Duration::from_millis(100);
 const RETRY: Duration = Duration::from_secs(5);
@@ -13,7 +13,8 @@ const RETRY: Duration = Duration::from_secs(5);
 #[derive(Default)]
 pub(super) struct Upkeep {
     pub stop: AtomicBool,
-    pub is_parsing: AtomicBool,
+    /// Whether there are definitions, and no update of them is under way.
+    pub is_ready: AtomicBool,
     pub parsed: Progress,
 }
 
@@ -28,7 +29,7 @@ impl Upkeep {
                 WatchEvent::Failed(cause) => note(&format!("{cause}; will try again")),
                 _ => {}
             };
-            match Watcher::new(&service.dir).and_then(|watcher| watcher.run(&self.stop, report)) {
+            match Watcher::new(service.dir()).and_then(|watcher| watcher.run(&self.stop, report)) {
                 Ok(()) | Err(Error::AlreadyWatched(_)) => {}
                 Err(error) => note(&error.to_string()),
             }
@@ -37,16 +38,21 @@ impl Upkeep {
     }
 
     pub fn parse(&self, service: &Service, note: &impl Fn(&str)) {
-        let _ = service.reload_symbols();
+        // Those of the last run serve until the first update is done.
+        if let Ok(index) = service.latest() {
+            service.supply_definitions(Symbols::open(&index).ok());
+        }
         let mut done = None;
         while !self.stop.load(Relaxed) {
-            let commit = service.view().ok().map(|view| view.index.commit_id());
+            let commit = service.latest().ok().map(|index| index.commit_id());
             if commit != done {
-                self.is_parsing.store(true, Relaxed);
-                let outcome = csearch_symbols::update(&service.dir, &self.parsed, &self.stop);
+                self.is_ready.store(false, Relaxed);
+                let outcome = csearch_symbols::update(service.dir(), &self.parsed, &self.stop);
                 match outcome {
                     Ok(summary) => {
-                        service.set_symbols(summary.map(|summary| summary.symbols));
+                        let is_ready = summary.is_some();
+                        service.supply_definitions(summary.map(|summary| summary.symbols));
+                        self.is_ready.store(is_ready, Relaxed);
                         done = commit;
                     }
                     Err(error) => {
@@ -54,7 +60,6 @@ impl Upkeep {
                         self.pause(RETRY);
                     }
                 }
-                self.is_parsing.store(false, Relaxed);
             }
             self.pause(TICK);
         }

@@ -5,7 +5,9 @@ mod tools;
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use csearch_service::Service;
 use rmcp::ServiceExt;
 
 /// The bytes that may wait between the protocol and the standard streams, each way.
@@ -17,7 +19,7 @@ pub fn serve_mcp(index_dir: PathBuf) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = runtime.block_on(async {
         tokio::select! {
-            outcome = serve(tools::Server::new(index_dir)) => outcome,
+            outcome = serve(tools::Server::new(Arc::new(Service::new(index_dir)))) => outcome,
             () = output_closed() => Ok(()),
         }
     });

@@ -3,10 +3,9 @@
 //! Answers are plain text, which costs an agent the fewest tokens: the true total, one page of
 //! results, and the cursor for the next.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use csearch_searcher::{Cancel, Report, Request};
+use csearch_service::{Address, Answer, Answerer, Asker, Case, Filter, Hit, Key, Passage, Query};
 use rmcp::handler::server::wrapper::Parameters;
 use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, tool, tool_handler, tool_router};
@@ -14,19 +13,17 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use tokio::sync::Semaphore;
 
-use crate::service::count::{Count, count};
-use crate::service::page::{Hit, Page, page};
-use crate::service::query::{Case, Key, Query};
-use crate::service::{Result, Service, View, files, path_from_text, within_limit};
+use crate::work::{Result, within_limit};
 
 const USUAL_RESULTS: usize = 40;
 const USUAL_LINES: u64 = 200;
+const SUGGESTIONS: usize = 5;
 /// Further calls wait, so that a large batch takes no more memory than this many searches.
 const CALLS_AT_ONCE: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Server {
-    service: Arc<Service>,
+    answerer: Arc<dyn Answerer>,
     places: Arc<Semaphore>,
 }
 
@@ -105,11 +102,11 @@ impl Server {
         Parameters(given): Parameters<Search>,
         call: Call,
     ) -> Result<String, String> {
-        let mut query = Query::plain(given.pattern);
+        let mut query = Query::new(given.pattern);
         (query.literal, query.word) = (given.literal, given.whole_word);
         query.case = if given.ignore_case { Case::No } else { Case::Yes };
-        self.run(call, move |view, cancel| given.scope.results(view, query, given.context, cancel))
-            .await
+        query.context = given.context;
+        self.run(call, move |asker| given.scope.results(asker, query)).await
     }
 
     /// Find where a function, type, macro, constant or variable is defined.
@@ -120,9 +117,9 @@ impl Server {
         call: Call,
     ) -> Result<String, String> {
         let mut query = Query::default();
-        query.add(Key::Sym, Some(given.name));
+        query.filters.push(Filter::new(Key::Sym, given.name));
         query.word = true;
-        self.run(call, move |view, cancel| given.scope.results(view, query, 0, cancel)).await
+        self.run(call, move |asker| given.scope.results(asker, query)).await
     }
 
     /// Find indexed files by their path.
@@ -133,8 +130,8 @@ impl Server {
         call: Call,
     ) -> Result<String, String> {
         let mut query = Query::default();
-        query.add(Key::File, Some(given.pattern));
-        self.run(call, move |view, cancel| given.scope.results(view, query, 0, cancel)).await
+        query.filters.push(Filter::new(Key::File, given.pattern));
+        self.run(call, move |asker| given.scope.results(asker, query)).await
     }
 
     /// Read a range of lines of an indexed file.
@@ -144,9 +141,11 @@ impl Server {
         Parameters(given): Parameters<ReadFile>,
         call: Call,
     ) -> Result<String, String> {
-        self.run(call, move |view, _| {
-            let (start, count) = (given.start.unwrap_or(1), given.count.unwrap_or(USUAL_LINES));
-            let window = files::window(view, &path_from_text(&given.path), start, count, None)?;
+        self.run(call, move |asker| {
+            let mut passage = Passage::new(Address::new(given.path));
+            passage.start = given.start.unwrap_or(1);
+            passage.count = given.count.unwrap_or(USUAL_LINES);
+            let window = asker.read(passage)?;
             let rows = window.lines.iter().map(|line| format!("{}:{line}\n", line.number));
             Ok(format!(
                 "{} has {} lines\n{}",
@@ -166,27 +165,20 @@ impl Server {
 impl ServerHandler for Server {}
 
 impl Server {
-    pub fn new(index_dir: PathBuf) -> Server {
-        Server {
-            service: Arc::new(Service::new(index_dir)),
-            places: Arc::new(Semaphore::new(CALLS_AT_ONCE)),
-        }
+    pub fn new(answerer: Arc<dyn Answerer>) -> Server {
+        Server { answerer, places: Arc::new(Semaphore::new(CALLS_AT_ONCE)) }
     }
 
     /// rmcp only tells a handler that its call is cancelled. Dropping the answer ends the search.
     async fn run(
         &self,
         call: Call,
-        work: impl FnOnce(&View, Cancel) -> Result<String> + Send + 'static,
+        work: impl FnOnce(&Asker<'_>) -> Result<String> + Send + 'static,
     ) -> Result<String, String> {
-        let service = self.service.clone();
+        let answerer = self.answerer.clone();
         let answer = async {
             let _place = self.places.acquire().await;
-            within_limit(move |cancel| {
-                service.reload_symbols()?;
-                work(&service.view()?, cancel)
-            })
-            .await
+            within_limit(move |cancel| work(&Asker::new(&answerer).until(cancel))).await
         };
         match call.ct.run_until_cancelled(answer).await {
             Some(answer) => answer.map_err(|refusal| refusal.to_string()),
@@ -196,57 +188,39 @@ impl Server {
 }
 
 impl Scope {
-    fn results(
-        self,
-        view: &View,
-        mut query: Query,
-        context: u64,
-        cancel: Cancel,
-    ) -> Result<String> {
-        query.add(Key::File, self.path);
-        query.add(Key::Lang, self.language);
-        query.add(Key::Repo, self.repo);
-        let request = || -> Result<Request> { query.request(view, cancel.clone()) };
-        let page = page(
-            view,
-            request()?,
-            self.limit.unwrap_or(USUAL_RESULTS),
-            context,
-            self.cursor.as_deref(),
-        )?;
-        let (lists_files, count) = (request()?.report == Report::Files, count(view, request()?)?);
-        let mut text = render(&page, &count, lists_files);
-        if let Some((name, symbols)) =
-            query.name().zip(view.symbols.as_ref()).filter(|_| count.files == 0)
+    fn results(self, asker: &Asker<'_>, mut query: Query) -> Result<String> {
+        for (key, value) in
+            [(Key::File, self.path), (Key::Lang, self.language), (Key::Repo, self.repo)]
         {
-            text.extend(
-                symbols.similar(name, 5)?.iter().map(|other| format!("similar name: {other}\n")),
-            );
+            query.filters.extend(value.map(|value| Filter::new(key, value)));
         }
-        Ok(text)
+        (query.limit, query.cursor) = (Some(self.limit.unwrap_or(USUAL_RESULTS)), self.cursor);
+        (query.quick, query.totals, query.suggestions) = (true, true, SUGGESTIONS);
+        Ok(render(&asker.search(&query)?, query.lists_files()))
     }
 }
 
-fn render(page: &Page, count: &Count, lists_files: bool) -> String {
-    let lines = if lists_files { String::new() } else { format!("lines: {}, ", count.lines) };
-    let bound = if count.complete { "" } else { " or more, as the count was cut short" };
-    let mut text = format!("{lines}files: {}{bound}; shown: {}\n", count.files, page.results);
-    for group in &page.files {
-        text.extend([&*group.place.path, "\n"]);
-        for Hit { excerpt, context, definition } in &group.lines {
-            let owner = definition
-                .iter()
-                .flat_map(|found| &found.container)
-                .map(|name| format!(" in {name}"))
-                .collect::<String>();
-            let note = definition
-                .as_ref()
-                .map_or(String::new(), |found| format!("  [{}{owner}]", found.kind));
-            text +=
-                &format!("{}{}{excerpt}{note}\n", excerpt.number, if *context { '-' } else { ':' });
-        }
+fn render(answer: &Answer, lists_files: bool) -> String {
+    let mut text = String::new();
+    if let Some(totals) = &answer.totals {
+        let lines = if lists_files { String::new() } else { format!("lines: {}, ", totals.lines) };
+        let bound = if totals.complete { "" } else { " or more, as the count was cut short" };
+        text += &format!("{lines}files: {}{bound}; shown: {}\n", totals.files, answer.results());
     }
-    text.extend(page.problems.iter().map(|problem| format!("not searched: {problem}\n")));
-    text.extend(page.next_cursor.iter().map(|cursor| format!("cursor: {cursor}\n")));
+    for group in &answer.files {
+        text.extend([&*group.place.path, "\n"]);
+        text.extend(group.lines.iter().map(row));
+    }
+    text.extend(answer.problems.iter().map(|problem| format!("not searched: {problem}\n")));
+    text.extend(answer.next_cursor.iter().map(|cursor| format!("cursor: {cursor}\n")));
+    text.extend(answer.suggestions.iter().map(|name| format!("similar name: {name}\n")));
     text
+}
+
+fn row(Hit { excerpt, context, definition, .. }: &Hit) -> String {
+    let note = definition.as_ref().map_or(String::new(), |found| match &found.container {
+        Some(container) => format!("  [{} in {container}]", found.kind),
+        None => format!("  [{}]", found.kind),
+    });
+    format!("{}{}{excerpt}{note}\n", excerpt.number, if *context { '-' } else { ':' })
 }

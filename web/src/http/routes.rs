@@ -1,0 +1,41 @@
+//! Which handler answers which path, and which checks come first.
+
+use std::sync::Arc;
+
+use axum::routing::get;
+use axum::{Router, middleware};
+
+use super::app::App;
+use super::guard::{self, Guard};
+use super::{api, assets, metrics, probes};
+
+/// The routes that a program has added.
+#[derive(Default)]
+pub(super) struct Additions {
+    pub guarded: Vec<Router>,
+    pub open: Vec<Router>,
+}
+
+pub(super) fn all(app: Arc<App>, guard: Guard, additions: Additions) -> Router {
+    let guard = Arc::new(guard);
+    let guarded = Router::new()
+        .route("/api/v1/search", get(api::search))
+        .route("/api/v1/count", get(api::count))
+        .route("/api/v1/complete", get(api::complete))
+        .route("/api/v1/file", get(api::file))
+        .route("/api/v1/outline", get(api::outline))
+        .route("/api/v1/tree", get(api::tree))
+        .route("/api/v1/status", get(api::status))
+        .route("/metrics", get(probes::metrics))
+        .route("/opensearch.xml", get(assets::opensearch))
+        .fallback(get(assets::asset))
+        .with_state(app.clone());
+    let guarded = additions.guarded.into_iter().fold(guarded, Router::merge);
+    let open = Router::new().route("/healthz", get(probes::health)).with_state(app.clone());
+    let open = additions.open.into_iter().fold(open, Router::merge);
+    guarded
+        .layer(middleware::from_fn_with_state(guard.clone(), guard::identify))
+        .merge(open)
+        .layer(middleware::from_fn_with_state(guard, guard::check))
+        .layer(middleware::from_fn_with_state(app.metrics.clone(), metrics::record))
+}
