@@ -31,6 +31,13 @@ class Client:
         response = self.connection.getresponse()
         return response.status, json.loads(response.read())
 
+    def server_seconds(self, route: str) -> float:
+        """All the time that the server has spent on a route, by its own metrics."""
+        self.connection.request("GET", "/metrics")
+        name = f'csweb_request_duration_seconds_sum{{route="/api/v1/{route}"}} '
+        lines = self.connection.getresponse().read().decode().splitlines()
+        return sum(float(line.removeprefix(name)) for line in lines if line.startswith(name))
+
 
 @contextmanager
 def serving(tools: Tools) -> Iterator[tuple[int, int]]:
@@ -54,6 +61,7 @@ def run(tree: Path, queries: dict[str, str]) -> None:
     tools = Tools(tree, "symbols")
     with serving(tools) as (port, pid):
         first_pages(tools, Client(port), queries)
+        server_times(Client(port), queries)
         load(tools, port, pid, queries)
 
 
@@ -71,6 +79,21 @@ def first_pages(tools: Tools, client: Client, queries: dict[str, str]) -> None:
         ours = statistics.median(times)
         rows.append([name, f"{ours * 1e3:.1f} ms", f"{scan.seconds * 1e3:.0f} ms", f"{scan.seconds / ours:.0f}x"])
     table(["Query", "First page", "ripgrep", "Ratio"], rows)
+
+
+def server_times(client: Client, queries: dict[str, str]) -> None:
+    """The median of the server's own time for a first page and for a count, asked in turns as the browser does."""
+    rows = []
+    for name, pattern in queries.items():
+        times: dict[str, list[float]] = {"search": [], "count": []}
+        for _ in range(21):
+            for route, spent in times.items():
+                before = client.server_seconds(route)
+                assert client.get(route, q=pattern)[0] == 200, name
+                spent.append(client.server_seconds(route) - before)
+        page, count = (statistics.median(spent) for spent in times.values())
+        rows.append([name, f"{page * 1e3:.2f} ms", f"{count * 1e3:.2f} ms", f"{count / page:.1f}x"])
+    table(["Query", "Server time: first page", "Count", "Ratio"], rows)
 
 
 def load(tools: Tools, port: int, pid: int, queries: dict[str, str]) -> None:
