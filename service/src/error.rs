@@ -37,6 +37,9 @@ pub enum Error {
     /// The path does not exist, or the index's rules leave it out.
     #[error("no such file or directory is searched")]
     NotFound,
+    /// The path may be covered by an ignore file that cannot be read or used.
+    #[error("{0}; nothing that it might cover is served")]
+    Withheld(csearch_indexer::RuleFault),
     /// The query is about definitions, and their first indexing has not finished.
     #[error("definitions are still being indexed")]
     DefinitionsPending,
@@ -107,6 +110,7 @@ impl Error {
             Error::Query { .. } => ErrorKind::BadQuery,
             Error::PageSize | Error::Cursor | Error::WindowSize => ErrorKind::BadRequest,
             Error::Memory => ErrorKind::TooLarge,
+            Error::Withheld(_) => ErrorKind::Withheld,
             Error::NotFound => ErrorKind::NotFound,
             Error::Cancelled => ErrorKind::Cancelled,
             Error::Other(failure) => failure.kind,

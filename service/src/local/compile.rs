@@ -3,6 +3,7 @@
 use csearch_engine::Options;
 use csearch_searcher::{Cancel, Pattern, Report, Request, Subject};
 
+use super::budget::Budget;
 use super::scope;
 use super::view::View;
 use crate::error::{Error, QueryFault, Result, check};
@@ -18,21 +19,23 @@ pub(super) fn request(view: &View, query: &Query, cancel: &Cancel) -> Result<(Re
     {
         return Err(Error::Query { fault: QueryFault::TooLong, span: None });
     }
-    let options = options(query)?;
+    let (options, mut budget) = (options(query)?, Budget::new());
     let mut request = Request::new(main_pattern(query, options.whole_word(query.word))?);
+    // The search itself counts what each thread's matchers grow to.
+    budget.spend(request.pattern.memory().shared)?;
 
     for filter in &query.filters {
         check(cancel)?;
         match (filter.key, filter.negated) {
-            (Key::Has, false) => request.has.push(filter_pattern(filter, options)?),
-            (Key::Has, true) => request.lacks.push(filter_pattern(filter, options)?),
+            (Key::Has, false) => request.has.push(filter_pattern(filter, options, &mut budget)?),
+            (Key::Has, true) => request.lacks.push(filter_pattern(filter, options, &mut budget)?),
             (Key::Case | Key::Sym, true) => return Err(filter.refuse(QueryFault::Negated)),
             (Key::Sym, false) if request.subject != Subject::Text => {
                 return Err(filter.refuse(QueryFault::SecondSym));
             }
             // The filter is matched against names, and the pattern against the lines that define them.
             (Key::Sym, false) => {
-                let name = filter_pattern(filter, options.whole_line(query.word))?;
+                let name = filter_pattern(filter, options.whole_line(query.word), &mut budget)?;
                 let line = std::mem::replace(&mut request.pattern, name);
                 if !query.pattern.is_empty() {
                     request.and.push(line);
@@ -43,7 +46,7 @@ pub(super) fn request(view: &View, query: &Query, cancel: &Cancel) -> Result<(Re
         }
     }
     let dir;
-    (request.files, dir) = scope::filter(view, query, cancel)?;
+    (request.files, dir) = scope::filter(view, query, &mut budget, cancel)?;
     if request.subject != Subject::Text && view.awaits_symbols {
         return Err(Error::DefinitionsPending);
     }
@@ -53,7 +56,7 @@ pub(super) fn request(view: &View, query: &Query, cancel: &Cancel) -> Result<(Re
     request.symbols = view.symbols.clone();
     // A plan has the lengths of lists, which tell of all repositories.
     request.explain = query.explain && view.access.is_unlimited();
-    request.memory = Some(limits::MEMORY_BYTES);
+    request.memory = Some(budget.left);
     request.cancel = cancel.clone();
     Ok((request, dir))
 }
@@ -84,9 +87,11 @@ fn main_pattern(query: &Query, options: Options) -> Result<Pattern> {
     })
 }
 
-fn filter_pattern(filter: &Filter, options: Options) -> Result<Pattern> {
-    Pattern::new(&[&filter.value], options).map_err(|error| match error {
+fn filter_pattern(filter: &Filter, options: Options, budget: &mut Budget) -> Result<Pattern> {
+    let pattern = Pattern::new(&[&filter.value], options).map_err(|error| match error {
         csearch_searcher::Error::Pattern(error) => filter.refuse(QueryFault::Regex(error)),
         other => other.into(),
-    })
+    })?;
+    budget.spend(pattern.memory().shared)?;
+    Ok(pattern)
 }

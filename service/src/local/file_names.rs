@@ -19,7 +19,7 @@ pub(super) fn find(view: &View, query: &Query, request: &mut Request) -> Result<
         Regex::with_options(&query.pattern, compile::options(query)?.whole_word(query.word))
             .map_err(|error| Error::Query { fault: QueryFault::Regex(error), span: None })?;
     let mut named = request.files.clone();
-    let condition = Condition { regex: regex.matcher(), negated: false };
+    let condition = Condition::new(regex, false, 1);
     scope::by_path(&mut named, &view.index, vec![condition], &request.cancel);
 
     let usual = std::mem::replace(&mut request.files, named);

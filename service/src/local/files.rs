@@ -5,6 +5,7 @@ use csearch_searcher::Cancel;
 use csearch_symbols::{MOST_BYTES, extract_until};
 
 use super::view::View;
+use super::withheld::Withheld;
 use crate::answer::Symbol;
 use crate::contents::Address;
 use crate::error::{Error, Result};
@@ -20,7 +21,9 @@ pub(super) fn open<'v>(view: &'v View, file: &[u8]) -> Result<Source<'v>> {
     Err(Error::NotFound)
 }
 
+/// What is withheld is refused alike whether or not it exists.
 pub(super) fn verdict(view: &View, path: &[u8]) -> Result<Verdict> {
+    Withheld::new(&view.index.rule_faults_at(path)?).refuse()?;
     match view.index.why(path) {
         Err(csearch_indexer::Error::Io { .. }) => Err(Error::NotFound),
         verdict => Ok(verdict?),

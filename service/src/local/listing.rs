@@ -20,8 +20,7 @@ pub(super) fn list(view: &View, address: &Address) -> Result<Listing> {
 fn tops(view: &View) -> Result<Vec<Child>> {
     let mut tops = Vec::new();
     for repo in view.repositories()? {
-        let is_root = view.index.root_of(&repo.dir).is_some_and(|root| root.path == repo.dir);
-        if is_root || !view.shows(path::split(&repo.dir).0) {
+        if view.is_root(repo) || !view.shows(path::split(&repo.dir).0) {
             tops.push(child(&repo.name, &repo.dir, path::to_os(&repo.dir).is_dir()));
         }
     }

@@ -17,3 +17,4 @@ mod status;
 mod view;
 mod vocabulary;
 mod window;
+mod withheld;

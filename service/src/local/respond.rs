@@ -30,7 +30,12 @@ pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answ
     let start = Instant::now();
     let mut changes = view.index.changes(&dir)?;
     let freshness_time = start.elapsed();
-    let mut answer = Answer::default();
+    let view = &view.heeding(&changes.rule_faults);
+    if !view.withheld.is_empty() {
+        let withheld = view.withheld.clone();
+        request.files.test(move |_, file| !withheld.covers(file));
+    }
+    let mut answer = Answer { problems: view.problems()?, ..Answer::default() };
     for problem in changes.problems.drain(..).filter(|problem| is_shown(view, problem)) {
         answer.problems.push(problem.to_string());
     }

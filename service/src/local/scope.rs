@@ -7,23 +7,50 @@ use csearch_indexer::{Index, path};
 use csearch_searcher::{Cancel, FileFilter};
 use rustc_hash::FxHashSet;
 
+use super::budget::Budget;
 use super::view::{View, in_repo};
 use crate::error::{QueryFault, Result, check};
 use crate::path_text::path_to_text;
 use crate::query::{Key, Query};
 
+/// The memory that the matchers for names and paths may keep between one text and the next.
+const MATCHER_BYTES: usize = 8 << 20;
+
 /// A regex that a path or a name must match, or must not.
 pub(super) struct Condition {
-    pub regex: Matcher,
-    pub negated: bool,
+    regex: Regex,
+    matcher: Matcher,
+    negated: bool,
+    /// Its part of [`MATCHER_BYTES`].
+    allowance: usize,
+}
+
+impl Condition {
+    /// One of `count` that are used together.
+    pub fn new(regex: Regex, negated: bool, count: usize) -> Condition {
+        Condition { matcher: regex.matcher(), regex, negated, allowance: MATCHER_BYTES / count }
+    }
+
+    fn is_match(&mut self, text: &[u8]) -> bool {
+        let is_match = self.matcher.is_match(text);
+        if self.matcher.memory_used() > self.allowance {
+            self.matcher = self.regex.matcher();
+        }
+        is_match
+    }
 }
 
 /// The filter, and the innermost directory that holds all that it admits; empty if there is none.
-pub(super) fn filter(view: &View, query: &Query, cancel: &Cancel) -> Result<(FileFilter, Vec<u8>)> {
+pub(super) fn filter(
+    view: &View,
+    query: &Query,
+    budget: &mut Budget,
+    cancel: &Cancel,
+) -> Result<(FileFilter, Vec<u8>)> {
     let mut files = FileFilter::default();
     by_language(&mut files, query)?;
-    let paths = matchers(query, Key::File, cancel)?;
-    let dir = by_repo(&mut files, view, matchers(query, Key::Repo, cancel)?, cancel)?;
+    let paths = matchers(query, Key::File, budget, cancel)?;
+    let dir = by_repo(&mut files, view, matchers(query, Key::Repo, budget, cancel)?, cancel)?;
     by_path(&mut files, &view.index, paths, cancel);
     Ok((files, dir))
 }
@@ -55,7 +82,8 @@ fn by_repo(
     for repo in view.repositories()? {
         check(cancel)?;
         let name = path_to_text(&repo.name);
-        if any_and_none(names.iter_mut().map(|test| (test.regex.is_match(&name), test.negated))) {
+        if any_and_none(names.iter_mut().map(|test| (test.is_match(name.as_bytes()), test.negated)))
+        {
             dirs.push(repo.dir.clone());
             wanted.insert(repo.name.clone());
         }
@@ -90,18 +118,26 @@ pub(super) fn by_path(
         let name = in_repo(&index, file).1;
         let mut paths = paths.lock().unwrap_or_else(PoisonError::into_inner);
         // These may be slow on many files, and what a cancelled search admits does not matter.
-        !cancel.is_cancelled()
-            && paths.iter_mut().all(|test| test.regex.is_match(name) != test.negated)
+        !cancel.is_cancelled() && paths.iter_mut().all(|test| test.is_match(name) != test.negated)
     });
 }
 
-fn matchers(query: &Query, key: Key, cancel: &Cancel) -> Result<Vec<Condition>> {
-    let mut all = Vec::new();
+fn matchers(
+    query: &Query,
+    key: Key,
+    budget: &mut Budget,
+    cancel: &Cancel,
+) -> Result<Vec<Condition>> {
+    let (mut all, count) = (Vec::new(), query.filters_of(key).count());
     for filter in query.filters_of(key) {
         check(cancel)?;
         let regex = Regex::with_options(&filter.value, Options::new().smart_case(true))
             .map_err(|error| filter.refuse(QueryFault::Regex(error)))?;
-        all.push(Condition { regex: regex.matcher(), negated: filter.negated });
+        budget.spend(regex.memory().shared)?;
+        all.push(Condition::new(regex, filter.negated, count));
+    }
+    if count > 0 {
+        budget.spend(MATCHER_BYTES)?;
     }
     Ok(all)
 }

@@ -9,6 +9,7 @@ use csearch_searcher::Cancel;
 use csearch_symbols::Symbols;
 
 use super::view::View;
+use super::withheld::Withheld;
 use super::{files, listing, respond, status, vocabulary, window};
 use crate::access::Access;
 use crate::answer::Answer;
@@ -109,7 +110,13 @@ impl Service {
             }
         }
         let awaits_symbols = are_supplied && symbols.is_none() && index.wants_symbols();
-        Ok(View { index, symbols, awaits_symbols, access: access.clone() })
+        Ok(View {
+            index,
+            symbols,
+            awaits_symbols,
+            access: access.clone(),
+            withheld: Withheld::default(),
+        })
     }
 }
 

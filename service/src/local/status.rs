@@ -1,6 +1,6 @@
 //! What is indexed.
 
-use csearch_indexer::{Kind, Watcher};
+use csearch_indexer::{Kind, Watcher, path};
 
 use super::view::View;
 use crate::error::Result;
@@ -8,14 +8,19 @@ use crate::path_text::path_to_text;
 use crate::status::{Repo, Status};
 
 pub(super) fn of(view: &View) -> Result<Status> {
-    let index = &view.index;
+    let (index, view) = (&view.index, view.heeding(&view.index.rule_faults()));
     let mut status = Status {
         age_seconds: index.age().as_secs(),
         watcher: Watcher::is_running(index.dir()),
+        problems: view.problems()?,
         ..Status::default()
     };
     for repo in view.repositories()? {
-        status.repos.push(Repo { name: path_to_text(&repo.name), path: path_to_text(&repo.dir) });
+        if view.is_root(repo) || !view.withheld.covers(path::split(&repo.dir).0) {
+            status
+                .repos
+                .push(Repo { name: path_to_text(&repo.name), path: path_to_text(&repo.dir) });
+        }
     }
     if view.access.is_unlimited() {
         let totals = index.totals();

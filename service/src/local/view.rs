@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use csearch_indexer::{Index, Repository, path};
+use csearch_indexer::{Index, Repository, RuleFault, path};
 use csearch_searcher::language_of;
 use csearch_symbols::Symbols;
 
+use super::withheld::Withheld;
 use crate::access::Access;
 use crate::answer::Place;
 use crate::contents::Address;
@@ -19,9 +20,32 @@ pub(super) struct View {
     /// Whether the definitions are absent only because their first indexing is under way.
     pub awaits_symbols: bool,
     pub access: Access,
+    pub withheld: Withheld,
 }
 
 impl View {
+    /// The same view, without what `faults` might cover.
+    pub fn heeding(&self, faults: &[RuleFault]) -> View {
+        View { withheld: Withheld::new(faults), ..self.clone() }
+    }
+
+    /// Whether nothing is kept from the asker.
+    pub fn shows_all(&self) -> bool {
+        self.access.is_unlimited() && self.withheld.is_empty()
+    }
+
+    /// Why some of the asker's repositories are not served in full.
+    pub fn problems(&self) -> Result<Vec<String>> {
+        let mut problems = Vec::new();
+        for fault in self.withheld.faults() {
+            let is_covered = |repo: &Repository| path::is_within(&repo.dir, &fault.dir);
+            if self.has_access(&fault.dir) || self.repositories()?.any(is_covered) {
+                problems.push(Error::Withheld(fault.clone()).to_string());
+            }
+        }
+        Ok(problems)
+    }
+
     /// The repositories that the asker may see, in path order.
     pub fn repositories(&self) -> Result<impl Iterator<Item = &Repository>> {
         Ok(self.index.repositories()?.iter().filter(|repo| self.admits(&repo.name)))
@@ -29,8 +53,7 @@ impl View {
 
     /// Whether the asker may see what is at `path`.
     pub fn shows(&self, path: &[u8]) -> bool {
-        self.access.is_unlimited()
-            || matches!(self.index.repository_of(path), Ok(Some(repo)) if self.admits(&repo.name))
+        self.has_access(path) && !self.withheld.covers(path)
     }
 
     /// The absolute path that `address` names. What the asker may not see is not found.
@@ -46,6 +69,10 @@ impl View {
         if is_direct && self.shows(&found) { Ok(found) } else { Err(Error::NotFound) }
     }
 
+    pub fn is_root(&self, repo: &Repository) -> bool {
+        self.index.root_of(&repo.dir).is_some_and(|root| root.path == repo.dir)
+    }
+
     pub fn place(&self, file: &[u8]) -> Place {
         let (repo, name) = in_repo(&self.index, file);
         Place {
@@ -54,6 +81,11 @@ impl View {
             name: path_to_text(name),
             language: language_of(file).to_owned(),
         }
+    }
+
+    fn has_access(&self, path: &[u8]) -> bool {
+        self.access.is_unlimited()
+            || matches!(self.index.repository_of(path), Ok(Some(repo)) if self.admits(&repo.name))
     }
 
     fn admits(&self, name: &[u8]) -> bool {

@@ -58,7 +58,8 @@ pub(super) fn similar(view: &View, query: &Query) -> Result<Vec<String>> {
 
 /// The files whose names may be given away, unless all may. Definitions know a file only by its key.
 fn shown_files(view: &View) -> Result<Option<FxHashSet<FileKey>>> {
-    if view.access.is_unlimited() {
+    let view = view.heeding(&view.index.changes_among(b"", &|_| false)?.rule_faults);
+    if view.shows_all() {
         return Ok(None);
     }
     let mut keys = FxHashSet::default();

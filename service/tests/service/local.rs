@@ -102,3 +102,48 @@ fn what_access_leaves_out_does_not_exist() {
         assert!(matches!(asker.read(Passage::new(file)), Err(Error::NotFound)));
     }
 }
+
+#[test]
+fn all_patterns_and_matches_share_one_budget() {
+    let site = Site::new(&[("a", &format!("{}\n", "x".repeat(4000)).repeat(1000))]);
+    for key in ["has", "-has", "file", "repo"] {
+        let filter = format!(r" {key}:\pL{{99}}");
+        assert!(site.service.search(&Query::parse(&format!("y{filter}"))).is_ok(), "{key}");
+        let many = Query::parse(&format!("y{}", filter.repeat(140)));
+        assert!(matches!(site.service.search(&many), Err(Error::Memory)), "{key}");
+        let small = Query::parse(&format!("y{}", format!(" {key}:a.b").repeat(140)));
+        assert!(site.service.search(&small).is_ok(), "{key}");
+    }
+    let read = |count| {
+        let mut passage = site.passage("a");
+        (passage.count, passage.marked) = (count, Some(Query::new("x")));
+        Asker::new(&site.service).read(passage)
+    };
+    assert_eq!(read(10).unwrap().lines[9].matches.len(), 4000);
+    assert!(matches!(read(1000), Err(Error::Memory)));
+}
+
+#[test]
+fn nothing_is_served_that_a_broken_ignore_file_might_cover() {
+    let site = Site::new(&[("a.c", "int key_a;"), ("sub/secret.c", "int key_secret;")]);
+    site.service.index_definitions().unwrap();
+    // Rules in UTF-16, as PowerShell writes them.
+    std::fs::write(site.tree.join("sub/.ignore"), b"\xFF\xFEs\0*\0\n\0").unwrap();
+    let asker = Asker::new(&site.service);
+    for is_indexed in [false, true] {
+        let mut query = Query::parse("key_|secret");
+        (query.totals, query.file_names) = (true, 9);
+        let answer = asker.search(&query).unwrap();
+        assert_eq!((answer.results(), answer.file_names.len()), (1, 0));
+        assert!(answer.problems[0].contains("sub/.ignore") && !answer.totals.unwrap().complete);
+        assert_eq!(asker.complete("key", 9).unwrap().len(), 1);
+        for name in ["sub/secret.c", "sub/absent"] {
+            assert!(matches!(asker.read(site.passage(name)), Err(Error::Withheld(_))));
+        }
+        assert!(matches!(asker.list(Address::new(site.path("sub"))), Err(Error::Withheld(_))));
+        assert_eq!(asker.status().unwrap().problems.len(), usize::from(is_indexed));
+        site.service.index(&[&site.tree]).unwrap();
+    }
+    site.write("sub/.ignore", "other\n");
+    assert_eq!(site.found("key_"), ["tree:a.c", "tree:sub/secret.c"]);
+}
