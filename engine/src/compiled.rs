@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use crate::dfa::Dfa;
 use crate::error::{Error, ErrorKind};
+use crate::input::Input;
 use crate::limits;
+use crate::line_ends::without_line_end;
 use crate::literal::Prefilter;
 use crate::memory::Memory;
 use crate::nfa::{BitState, Glushkov, Liveness, OnePass, PikeVm};
@@ -100,7 +102,17 @@ impl Compiled {
     /// Whether the CR of a CRLF could change the answer for a line, if it were left on.
     pub fn sees_cr(&self) -> bool {
         let Syntax { root, options, .. } = &self.syntax;
-        *self.sees_cr.get_or_init(|| self.has_looks() || root.bytes(options.latin1).contains(b'\r'))
+        let sees_cr = || self.has_looks() || root.bytes(options.latin1).contains(b'\r');
+        !options.keep_cr && *self.sees_cr.get_or_init(sees_cr)
+    }
+
+    /// What the pattern sees of `line`.
+    #[inline]
+    pub fn content<'t>(&self, line: &'t [u8]) -> Input<'t> {
+        match self.syntax.options.keep_cr {
+            true => Input::new(line.strip_suffix(b"\n").unwrap_or(line)),
+            false => Input::new(without_line_end(line)),
+        }
     }
 
     fn has_looks(&self) -> bool {

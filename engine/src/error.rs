@@ -56,6 +56,10 @@ pub enum ErrorKind {
     NoDfa,
     #[error("the patterns together are larger than the limit of {} MiB", limits::SET_BYTES >> 20)]
     SetTooBig,
+    #[error(
+        "recursion, conditions, verbs, (?|, \\G, \\X, and \\K in look-around are not supported"
+    )]
+    Unsupported,
 }
 
 /// A refused pattern. It prints as the cause, then the pattern with the place underlined.

@@ -7,7 +7,7 @@ pub const PATTERN_BYTES: usize = 256 << 10;
 pub const NESTING: usize = 200;
 
 /// The greatest `n` in `x{n}`, `x{n,}` and `x{m,n}`. Repeats are compiled by copying.
-pub const REPEAT: u32 = 1000;
+pub const REPEAT: u32 = 65_535;
 
 /// The most memory that a syntax tree, or the program compiled from it, may take.
 pub const PROGRAM_BYTES: usize = 16 << 20;

@@ -10,15 +10,17 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use crate::compiled::Compiled;
-use crate::dfa::Keep;
+use crate::dfa::{GaveUp, Keep};
 use crate::input::Input;
-use crate::line_ends::{line_around, without_line_end};
+use crate::line_ends::line_around;
 use crate::strategy::Scratch;
 
 /// The literal search is dropped once its false hits cover this many bytes and a third of the text.
 const WASTE_BYTES: usize = 2048;
 /// The DFA scans this much at a time, so that a search for a few lines can stop early.
 const WINDOW: usize = 32 << 10;
+/// A search for one line starts with this much, in a single lane, and doubles it.
+const FIRST_WINDOW: usize = 512;
 
 pub(crate) fn matching_lines(
     compiled: &Compiled,
@@ -26,7 +28,31 @@ pub(crate) fn matching_lines(
     text: &[u8],
     found: &mut dyn FnMut(Range<usize>) -> bool,
 ) {
-    let _ = Scan { compiled, scratch, text, at: 0, found }.run();
+    let _ = Scan { compiled, scratch, text, at: 0, window: WINDOW, found }.run();
+}
+
+/// A place in the first matching line. It reads little past that line, so it can be called for
+/// one line after another.
+#[inline]
+pub(crate) fn first_matching_line(
+    compiled: &Compiled,
+    scratch: &mut Scratch,
+    text: &[u8],
+) -> Option<usize> {
+    if let Some(prefilter) = compiled.prefilter()
+        && prefilter.whole.is_some()
+        && compiled.syntax.options.line_mode
+        && !compiled.sees_cr()
+    {
+        return prefilter.find(text, 0, &mut scratch.meter);
+    }
+    let mut first = None;
+    let found = &mut |line: Range<usize>| {
+        first = Some(line.start);
+        false
+    };
+    let _ = Scan { compiled, scratch, text, at: 0, window: FIRST_WINDOW, found }.run();
+    first
 }
 
 /// Each method breaks once the search is over.
@@ -36,6 +62,7 @@ struct Scan<'a> {
     text: &'a [u8],
     /// The start of the first line that is still undecided.
     at: usize,
+    window: usize,
     found: &'a mut dyn FnMut(Range<usize>) -> bool,
 }
 
@@ -58,7 +85,7 @@ impl Scan<'_> {
             };
             let line = line_around(self.text, hit);
             self.at = line.end;
-            let content = Input::new(without_line_end(&self.text[line.clone()]));
+            let content = self.compiled.content(&self.text[line.clone()]);
             if certain || self.scratch.is_match(self.compiled, content, None) {
                 self.report(line)?;
             } else {
@@ -70,23 +97,53 @@ impl Scan<'_> {
 
     /// Decides every line that ends with LF.
     fn by_dfa(&mut self) -> ControlFlow<()> {
-        let ended = &self.text[..memrchr(b'\n', self.text).map_or(0, |i| i + 1)];
-        while self.at < ended.len() && !self.scratch.meter.is_stopped() {
-            let (start, end) = (self.at, line_around(ended, self.at + WINDOW).end);
-            let window = &ended[start..end];
-            let Scratch { dfas, meter, .. } = self.scratch;
-            // A very long line would leave all lanes but one idle.
-            if window.len() < 8 * WINDOW
-                && !(self.compiled.sees_cr() && memchr(b'\r', window).is_some())
-                && let Ok(lines) =
-                    dfas.forward(self.compiled, Keep::Preferred).scan_lines(window, meter)
-            {
-                for line in lines {
-                    self.report(start + line.start..start + line.end)?;
+        while !self.scratch.meter.is_stopped() {
+            let rest = &self.text[self.at..];
+            let (near, far) = rest.split_at(self.window.min(rest.len()));
+            let far_end = memchr(b'\n', far).map(|i| near.len() + i);
+            let Some(last) = far_end.or_else(|| memrchr(b'\n', near)) else { break };
+            let (window, end) = (&rest[..=last], self.at + last + 1);
+            if !(self.compiled.sees_cr() && memchr(b'\r', window).is_some()) {
+                // A very long line would leave all lanes but one idle.
+                if self.window > FIRST_WINDOW && window.len() < 8 * WINDOW {
+                    self.in_lanes(end)?;
+                } else {
+                    self.in_one_lane(end)?;
                 }
-                self.at = end;
             }
             self.line_by_line(end)?;
+            self.window = WINDOW.min(2 * self.window);
+        }
+        Continue(())
+    }
+
+    /// Decides the lines up to `end`, unless the DFA gives up.
+    fn in_lanes(&mut self, end: usize) -> ControlFlow<()> {
+        let (Scratch { dfas, meter, .. }, start) = (&mut *self.scratch, self.at);
+        let dfa = dfas.forward(self.compiled, Keep::Preferred);
+        if let Ok(lines) = dfa.scan_lines(&self.text[start..end], meter) {
+            for line in lines {
+                self.report(start + line.start..start + line.end)?;
+            }
+            self.at = end;
+        }
+        Continue(())
+    }
+
+    /// Decides the lines up to `end`, or until the DFA gives up.
+    fn in_one_lane(&mut self, end: usize) -> ControlFlow<()> {
+        while self.at < end {
+            let Scratch { dfas, meter, .. } = self.scratch;
+            let input = Input::new(self.text).range(self.at..end - 1);
+            match dfas.forward(self.compiled, Keep::Preferred).forward(input, true, None, meter) {
+                Ok(Some(match_end)) => {
+                    let line = line_around(self.text, match_end);
+                    self.at = line.end;
+                    self.report(line)?;
+                }
+                Ok(None) => self.at = end,
+                Err(GaveUp) => break,
+            }
         }
         Continue(())
     }
@@ -95,7 +152,7 @@ impl Scan<'_> {
         while self.at < end && !self.scratch.meter.is_stopped() {
             let line = self.at..line_around(&self.text[self.at..], 0).end + self.at;
             self.at = line.end;
-            let content = Input::new(without_line_end(&self.text[line.clone()]));
+            let content = self.compiled.content(&self.text[line.clone()]);
             if self.scratch.is_match(self.compiled, content, self.compiled.prefilter()) {
                 self.report(line)?;
             }

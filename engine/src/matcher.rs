@@ -150,7 +150,7 @@ impl Matcher {
 
     #[inline]
     fn begin<'t>(&self, input: Input<'t>) -> (Successive<'t>, Series) {
-        (Successive::encoded(input, self.compiled.syntax.is_bytewise()), Series::new(input))
+        (Successive::encoded(input, self.compiled.syntax.is_bytewise), Series::new(input))
     }
 
     /// Leaves the match in `self.groups` too.
@@ -188,6 +188,12 @@ impl Matcher {
     /// A line ends with LF or CRLF. The range includes that ending, which the pattern never sees.
     pub fn matching_lines(&mut self, text: &[u8], mut found: impl FnMut(Range<usize>) -> bool) {
         lines::matching_lines(&self.compiled, &mut self.scratch, text, &mut found);
+    }
+
+    /// A place in the first line that [`matching_lines`](Matcher::matching_lines) would report.
+    #[inline]
+    pub fn first_matching_line(&mut self, text: &[u8]) -> Option<usize> {
+        lines::first_matching_line(&self.compiled, &mut self.scratch, text)
     }
 
     /// Searches with one algorithm alone, with no shortcut and no fallback.

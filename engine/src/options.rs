@@ -45,6 +45,8 @@ options! {
     multi_line: bool = false,
     /// Lets the `$` of `(?m)` match before a CR as well, and never between CR and LF.
     crlf: bool = false,
+    /// Starts with `(?s)` on: `.` matches `\n`.
+    dot_all: bool = false,
     /// Starts with `(?u)` on: `\w`, `\d`, `\s` and `\b` know all of Unicode.
     unicode: bool = false,
     /// Takes the pattern as a fixed string.
@@ -56,6 +58,13 @@ options! {
     /// Keeps every match within a line: nothing matches `\n`, and every anchor means the line.
     /// This makes [`Matcher::matching_lines`](crate::Matcher::matching_lines) fast.
     line_mode: bool = false,
+    /// Makes the CR of a CRLF part of its line, in a search for matching lines.
+    keep_cr: bool = false,
+    /// Accepts Perl's forms that RE2 refuses: `\K`, `\h`, `(?>x)`, `x++`, `(?x)` and others.
+    perl: bool = false,
+    /// Follows PCRE2 where RE2 reads a form differently: `\v`, `x{,3}`, `\10`, `[[:alpha:]]` and
+    /// a `\n` in line mode. With `latin1`, bytes beyond ASCII have no case and are in no word.
+    pcre2: bool = false,
     /// Reads each byte of the text as the character of that number, instead of as UTF-8.
     latin1: bool = false,
     /// Prefers the longest of the leftmost matches, instead of the first in the pattern's order.
@@ -66,6 +75,13 @@ options! {
     size_limit: usize = limits::PROGRAM_BYTES,
     /// Sets the most choices that a backtracking search may hold open.
     backtrack_depth: usize = limits::BACKTRACK_DEPTH,
+}
+
+impl Options {
+    /// Whether the text is bytes that stand for no characters beyond ASCII.
+    pub(crate) fn is_bytes(&self) -> bool {
+        self.pcre2 && self.latin1
+    }
 }
 
 impl Default for Options {

@@ -208,7 +208,7 @@ impl SetMatcher {
         // For each of `patterns` that may match again, a place that no match of it starts before.
         let mut queue: BinaryHeap<_> = (0..patterns.len()).map(|i| Reverse((0, i))).collect();
         let mut matches =
-            Successive::encoded(input, self.set.0.regexes[first].syntax().is_bytewise());
+            Successive::encoded(input, self.set.0.regexes[first].syntax().is_bytewise);
         let mut winner = first;
         loop {
             let span = matches.next(|rest| {

@@ -76,7 +76,7 @@ fn errors_point_at_the_place() {
         ("a**", RepeatedRepeat, "**"),
         ("a*(?i)+", RepeatedRepeat, "*(?i)+"),
         ("a{3,2}", BadRepeatCount, "{3,2}"),
-        ("a{1001}", BadRepeatCount, "{1001}"),
+        ("a{65536}", BadRepeatCount, "{65536}"),
         ("a{99999999999}", BadRepeatCount, "{99999999999}"),
         (r"(a)\1", NeedsBacktracking, r"\1"),
         ("a(?=b)", NeedsBacktracking, "(?="),

@@ -6,7 +6,7 @@ mod support;
 use csearch_engine::syntax::{Node, Syntax};
 use csearch_engine::{
     Anchor, BacktrackRegex, Captures, Detail, Input, Options, Regex, RegexSet, Successive,
-    without_line_end,
+    line_around, without_line_end,
 };
 use fastrand::Rng;
 use support::{Answered, check, generate};
@@ -60,6 +60,13 @@ fn scanning_a_buffer_equals_trying_each_line() {
             true
         });
         assert_eq!(found, expected, "{pattern} with {options:?}");
+        let (mut rest, mut one_by_one) = (&text[..], Vec::new());
+        while let Some(place) = whole.first_matching_line(rest.as_bytes()) {
+            let line = line_around(rest.as_bytes(), place);
+            one_by_one.push(&rest[line.clone()]);
+            rest = &rest[line.end..];
+        }
+        assert_eq!(one_by_one, expected, "{pattern} with {options:?}");
     }
 }
 

@@ -11,7 +11,7 @@ use super::shortcuts::{Starts, note_followers};
 use crate::captures::{Captures, Detail, UNSET};
 use crate::error::Error;
 use crate::input::{Anchor, Input, Successive};
-use crate::line_ends::without_line_end;
+use crate::line_ends::line_around;
 use crate::matcher::Matcher;
 use crate::memory::Memory;
 use crate::meter::Ran;
@@ -177,7 +177,7 @@ impl BacktrackMatcher {
         mut each: impl FnMut(&Captures) -> bool,
     ) -> Result<(), BudgetSpent> {
         let input = input.into();
-        let mut matches = Successive::encoded(input, self.relaxed.compiled.syntax.is_bytewise());
+        let mut matches = Successive::encoded(input, self.relaxed.compiled.syntax.is_bytewise);
         let (mut series, mut budget, mut outcome) =
             (Series::new(input), Budget::new(input), Ok(()));
         loop {
@@ -205,11 +205,8 @@ impl BacktrackMatcher {
         };
         let (Backtracker { line_filter, state }, mut outcome) = (&mut **backtracker, Ok(()));
         line_filter.matching_lines(text, |line| {
-            let input = Input::new(without_line_end(&text[line.clone()]));
-            match state.search(input, &mut Budget::new(input), &mut self.relaxed) {
+            match state.confirm(&text[line.clone()], &mut self.relaxed) {
                 Ok(matches) => !matches || found(line),
-                // The line filter may be laxer than the relaxed pattern.
-                Err(_) if !self.relaxed.is_match(input) => true,
                 Err(spent) => {
                     outcome = Err((line.start, spent));
                     false
@@ -217,6 +214,23 @@ impl BacktrackMatcher {
             }
         });
         outcome
+    }
+
+    /// As [`Matcher::first_matching_line`].
+    #[inline]
+    pub fn first_matching_line(&mut self, text: &[u8]) -> Result<Option<usize>, BudgetSpent> {
+        let Some(backtracker) = &mut self.backtracker else {
+            return Ok(self.relaxed.first_matching_line(text));
+        };
+        let mut rest = text;
+        while let Some(place) = backtracker.line_filter.first_matching_line(rest) {
+            let line = line_around(rest, place);
+            if backtracker.state.confirm(&rest[line.clone()], &mut self.relaxed)? {
+                return Ok(Some(text.len() - rest.len() + place));
+            }
+            rest = &rest[line.end..];
+        }
+        Ok(None)
     }
 
     fn groups(&self) -> &Captures {
@@ -242,6 +256,16 @@ impl BacktrackMatcher {
 }
 
 impl State {
+    /// Whether a line that has passed the line filter matches.
+    fn confirm(&mut self, line: &[u8], relaxed: &mut Matcher) -> Result<bool, BudgetSpent> {
+        let input = relaxed.compiled.content(line);
+        match self.search(input, &mut Budget::new(input), relaxed) {
+            // The line filter may be laxer than the relaxed pattern.
+            Err(_) if !relaxed.is_match(input) => Ok(false),
+            outcome => outcome,
+        }
+    }
+
     /// Leaves the leftmost match in `groups`. It reports to the meter of `relaxed`.
     fn search(
         &mut self,

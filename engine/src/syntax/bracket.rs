@@ -16,6 +16,14 @@ impl Cursor<'_> {
             if self.rest().is_empty() {
                 return Err(Error::new(ErrorKind::UnclosedClass, self.pattern, open..open + 1));
             }
+            if self.options.perl && self.eat(r"\Q") {
+                while !self.eat(r"\E")
+                    && let Some(c) = self.next()
+                {
+                    spelled.push(self.spelled(c, open)?..=c);
+                }
+                continue;
+            }
             if let Some(class) = self.named_class()? {
                 named.extend(class.ranges());
                 continue;
@@ -39,7 +47,10 @@ impl Cursor<'_> {
             let negated = self.eat("^");
             let name = self.take_while(|c| c.is_ascii_alphabetic());
             if self.eat(":]") {
-                let class = Class::posix(name);
+                let class = match self.options.pcre2 && self.flags.unicode {
+                    true => Class::unicode_posix(name),
+                    false => Class::posix(name),
+                };
                 let class = class.ok_or_else(|| self.error(ErrorKind::UnknownClass, start))?;
                 return self.cased(class, negated).map(Some);
             }

@@ -13,6 +13,14 @@ impl ByteSet {
     pub(crate) const CONTINUATIONS: ByteSet = ByteSet([0, 0, !0, 0]);
     pub(crate) const ALL: ByteSet = ByteSet([!0; 4]);
 
+    pub(crate) fn of(bytes: impl IntoIterator<Item = u8>) -> ByteSet {
+        let mut set = ByteSet::EMPTY;
+        for byte in bytes {
+            set.insert(byte);
+        }
+        set
+    }
+
     /// Whether `byte` is in the set.
     #[inline]
     pub fn contains(&self, byte: u8) -> bool {

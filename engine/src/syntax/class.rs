@@ -37,6 +37,10 @@ impl Class {
         Class(ClassUnicode::new(ranges))
     }
 
+    pub(crate) fn from_hir(class: &ClassUnicode) -> Class {
+        Class(class.clone())
+    }
+
     pub(crate) fn of(c: char) -> Class {
         Class::new([c..=c])
     }
@@ -90,6 +94,13 @@ impl Class {
         self
     }
 
+    /// With the other case of each ASCII letter.
+    pub(crate) fn folded_in_ascii(mut self) -> Class {
+        let letters = self.clone().without('\u{80}'..=char::MAX).folded();
+        self.0.union(&letters.without('\u{80}'..=char::MAX).0);
+        self
+    }
+
     /// `\d`, `\s` or `\w`, by its letter.
     pub(crate) fn perl(letter: char, unicode: bool) -> Option<Class> {
         match letter {
@@ -120,6 +131,25 @@ impl Class {
             _ => return None,
         };
         Some(Class::new(pairs.chunks(2).map(|pair| char::from(pair[0])..=char::from(pair[1]))))
+    }
+
+    /// `[:name:]` over all of Unicode, as PCRE2 has it.
+    pub(crate) fn unicode_posix(name: &str) -> Option<Class> {
+        Class::from_tables(match name {
+            "alnum" => r"[\pL\pN]",
+            "alpha" => r"\pL",
+            "blank" => r"[\t\p{Zs}]",
+            "cntrl" => r"\p{Cc}",
+            "digit" => r"\d",
+            "graph" => r"[\pL\pM\pN\pP\pS\p{Cf}]",
+            "lower" => r"\p{Ll}",
+            "print" => r"[\pL\pM\pN\pP\pS\p{Cf}\p{Zs}]",
+            "punct" => r"[\pP[:punct:]]",
+            "space" => r"\s",
+            "upper" => r"\p{Lu}",
+            "word" => r"\w",
+            _ => return Class::posix(name),
+        })
     }
 
     /// `\p{name}`: a general category, a script or another Unicode property.

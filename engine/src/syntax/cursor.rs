@@ -13,6 +13,7 @@ pub(super) struct Flags {
     pub lazy: bool,
     pub unicode: bool,
     pub crlf: bool,
+    pub extended: bool,
 }
 
 /// What the patterns read so far add up to.
@@ -34,9 +35,10 @@ pub(super) struct Cursor<'p> {
 
 impl<'p> Cursor<'p> {
     pub fn new(pattern: &'p str, options: Options, tally: Tally) -> Cursor<'p> {
-        let Options { ignore_case, multi_line, unicode, .. } = options;
+        let Options { ignore_case, multi_line, unicode, dot_all, .. } = options;
+        let crlf = options.crlf && options.pcre2;
         let flags =
-            Flags { ignore_case, multi_line, unicode, dot_all: false, lazy: false, crlf: false };
+            Flags { ignore_case, multi_line, unicode, dot_all, crlf, lazy: false, extended: false };
         Cursor { pattern, at: 0, flags, options, tally }
     }
 
@@ -83,9 +85,13 @@ impl<'p> Cursor<'p> {
         if self.flags.ignore_case {
             // Folding visits every character of the class.
             self.charge(class.size() / 8)?;
-            class = class.folded();
+            class = self.folded(class);
         }
         self.signed(class, negated)
+    }
+
+    pub fn folded(&self, class: Class) -> Class {
+        if self.options.is_bytes() { class.folded_in_ascii() } else { class.folded() }
     }
 
     pub fn signed(&mut self, class: Class, negated: bool) -> Result<Class, Error> {

@@ -7,10 +7,17 @@ use crate::error::{Error, ErrorKind};
 impl Cursor<'_> {
     /// Reads `\d`, `\pL`, `\p{Greek}` or a relative, if one starts here.
     pub fn class_escape(&mut self) -> Result<Option<Class>, Error> {
+        if let Some(class) = self.space_escape() {
+            return Ok(Some(class));
+        }
         let start = self.at;
         let &[b'\\', letter, ..] = self.rest().as_bytes() else { return Ok(None) };
         let mut negated = letter.is_ascii_uppercase();
         let class = match letter.to_ascii_lowercase() {
+            b's' if self.options.pcre2 && !self.flags.unicode => {
+                self.at += 2;
+                Class::posix("space").map(|class| self.signed(class, negated))
+            }
             letter @ (b'd' | b's' | b'w') => {
                 self.at += 2;
                 let class = Class::perl(letter.into(), self.flags.unicode);
@@ -55,13 +62,19 @@ impl Cursor<'_> {
             'r' => Some('\r'),
             't' => Some('\t'),
             'v' => Some('\x0B'),
-            'x' if self.eat("{") => {
-                let digits = self.rest().bytes().take_while(u8::is_ascii_hexdigit).count();
-                self.code_point(digits, 16).filter(|_| self.eat("}"))
-            }
+            'x' if self.eat("{") => self.braced_code_point(16),
+            'x' if self.options.perl => self.code_point(2, 16).or_else(|| self.code_point(1, 16)),
             'x' => self.code_point(2, 16),
-            c => (c.is_ascii() && !c.is_ascii_alphanumeric()).then_some(c),
+            c if c.is_ascii() && !c.is_ascii_alphanumeric() => Some(c),
+            c if self.options.perl => self.perl_character(c),
+            _ => None,
         }
+    }
+
+    /// Reads digits and the `}` after them.
+    pub fn braced_code_point(&mut self, radix: u32) -> Option<char> {
+        let digits = self.rest().chars().take_while(|c| c.is_digit(radix)).count();
+        self.code_point(digits, radix).filter(|_| self.eat("}"))
     }
 
     fn code_point(&mut self, digits: usize, radix: u32) -> Option<char> {

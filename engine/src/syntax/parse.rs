@@ -11,6 +11,7 @@ use super::class::Class;
 use super::cursor::{Cursor, Flags, Tally};
 use super::look::Look;
 use super::node::Node;
+use super::perl::{self, Reference};
 use super::simplify;
 use crate::captures::is_name_char;
 use crate::error::{Error, ErrorKind};
@@ -54,6 +55,11 @@ impl Parser {
     }
 }
 
+fn all_but_line_ends(flags: Flags) -> Class {
+    let line_ends = if flags.crlf { "\r\n" } else { "\n" };
+    Class::new(line_ends.chars().map(|c| c..=c)).negated()
+}
+
 /// The alternatives of one group, as far as they have been read.
 #[derive(Default)]
 struct Body {
@@ -74,6 +80,7 @@ impl Body {
 
 enum GroupKind {
     Plain,
+    Atomic,
     Capture(usize),
     Around { behind: bool, negated: bool },
 }
@@ -104,7 +111,11 @@ impl<'a> Pass<'a> {
             self.quoted(pattern.len())?;
         }
         let mut last_repeat = None;
-        while !self.cursor.rest().is_empty() {
+        loop {
+            self.cursor.skip_ignored()?;
+            if self.cursor.rest().is_empty() {
+                break;
+            }
             let start = self.cursor.at;
             if let Some((min, max)) = self.repeat_operator() {
                 self.repeat(min, max, start, last_repeat)?;
@@ -143,7 +154,7 @@ impl<'a> Pass<'a> {
             let rest = self.cursor.rest();
             self.quoted(self.cursor.at + rest.find(r"\E").unwrap_or(rest.len()))?;
             self.cursor.eat(r"\E");
-        } else {
+        } else if !(self.cursor.options.perl && self.cursor.eat(r"\E")) {
             let atom = self.atom(start)?;
             self.body.sequence.push(atom);
         }
@@ -151,6 +162,9 @@ impl<'a> Pass<'a> {
     }
 
     fn atom(&mut self, start: usize) -> Result<Node, Error> {
+        if let Some(node) = self.perl_atom(start)? {
+            return Ok(node);
+        }
         if let Some(look) = self.look() {
             return Ok(Node::Look(look));
         }
@@ -161,11 +175,7 @@ impl<'a> Pass<'a> {
         let class = if cursor.eat(r"\C") {
             return Ok(Node::AnyByte);
         } else if cursor.eat(".") {
-            match cursor.flags {
-                Flags { dot_all: true, .. } => Class::any(),
-                Flags { crlf: true, .. } => Class::new(['\n'..='\n', '\r'..='\r']).negated(),
-                _ => Class::of('\n').negated(),
-            }
+            if cursor.flags.dot_all { Class::any() } else { all_but_line_ends(cursor.flags) }
         } else if cursor.rest().starts_with('[') {
             cursor.bracket()?
         } else if let Some(class) = cursor.class_escape()? {
@@ -175,6 +185,36 @@ impl<'a> Pass<'a> {
             return self.literal(c, start);
         };
         Ok(self.class(class))
+    }
+
+    /// Reads `\K`, `\N`, `\R` or `\Z`, if one starts here.
+    fn perl_atom(&mut self, start: usize) -> Result<Option<Node>, Error> {
+        let Cursor { options, flags, .. } = self.cursor;
+        if !options.perl || self.cursor.rest().starts_with(r"\N{U+") {
+            return Ok(None);
+        }
+        let cursor = &mut self.cursor;
+        let node = if cursor.eat(r"\K") {
+            if self.open.iter().any(|group| matches!(group.kind, GroupKind::Around { .. })) {
+                return Err(cursor.error(ErrorKind::Unsupported, start));
+            }
+            Node::ResetStart
+        } else if cursor.eat(r"\N") {
+            self.class(all_but_line_ends(flags))
+        } else if cursor.eat(r"\R") {
+            let crlf = Node::Concat(vec![Node::Char('\r'), self.class(Class::of('\n'))]);
+            Node::Atomic(Box::new(Node::Alternate(vec![crlf, self.class(perl::vertical_space())])))
+        } else if cursor.eat(r"\Z") || (options.pcre2 && !flags.multi_line && cursor.eat("$")) {
+            if options.line_mode { Node::Look(Look::EndLine) } else { perl::last_line_end() }
+        } else if cursor.eat(r"\G") || cursor.eat(r"\X") {
+            return Err(cursor.error(ErrorKind::Unsupported, start));
+        } else {
+            return Ok(None);
+        };
+        if matches!(node, Node::ResetStart | Node::Atomic(_) | Node::Around { .. }) {
+            self.note_irregular(start);
+        }
+        Ok(Some(node))
     }
 
     /// Takes the pattern up to `end` literally.
@@ -189,10 +229,13 @@ impl<'a> Pass<'a> {
     }
 
     fn literal(&self, c: char, start: usize) -> Result<Node, Error> {
-        if c == '\n' && self.cursor.options.line_mode {
+        let options = self.cursor.options;
+        if c == '\n' && options.line_mode && !options.pcre2 {
             Err(self.cursor.error(ErrorKind::LineEnd, start))
         } else if self.cursor.flags.ignore_case {
-            Ok(self.class(Class::of(c).folded()))
+            Ok(self.class(self.cursor.folded(Class::of(c))))
+        } else if c == '\n' || options.is_bytes() {
+            Ok(self.class(Class::of(c)))
         } else {
             Ok(Node::Char(c))
         }
@@ -205,7 +248,10 @@ impl<'a> Pass<'a> {
         if self.cursor.options.latin1 {
             class = class.without('\u{100}'..=char::MAX);
         }
-        simplify::class(class)
+        match self.cursor.options.is_bytes() {
+            true => simplify::bytes(class.first_bytes(true)),
+            false => simplify::class(class),
+        }
     }
 
     fn look(&mut self) -> Option<Look> {
@@ -239,10 +285,7 @@ impl<'a> Pass<'a> {
             '*' => Some((0, None)),
             '+' => Some((1, None)),
             '?' => Some((0, Some(1))),
-            '{' => self.count().and_then(|min| {
-                let max = if self.cursor.eat(",") { self.count() } else { Some(min) };
-                self.cursor.eat("}").then_some((min, max))
-            }),
+            '{' => self.counts(),
             _ => None,
         };
         if counts.is_none() {
@@ -251,8 +294,17 @@ impl<'a> Pass<'a> {
         counts
     }
 
+    /// Reads the rest of `{n}`, `{n,}` or `{n,m}`, or of PCRE2's `{,m}`.
+    fn counts(&mut self) -> Option<(u32, Option<u32>)> {
+        let min = self.count();
+        let max = if self.cursor.eat(",") { self.count() } else { min };
+        let has_count = min.is_some() || (max.is_some() && self.cursor.options.pcre2);
+        (has_count && self.cursor.eat("}")).then_some((min.unwrap_or(0), max))
+    }
+
     fn count(&mut self) -> Option<u32> {
-        if matches!(self.cursor.rest().as_bytes(), [b'0', b'0'..=b'9', ..]) {
+        let is_padded = matches!(self.cursor.rest().as_bytes(), [b'0', b'0'..=b'9', ..]);
+        if is_padded && !self.cursor.options.pcre2 {
             return None;
         }
         let digits = self.cursor.take_while(|c| c.is_ascii_digit());
@@ -266,7 +318,8 @@ impl<'a> Pass<'a> {
         start: usize,
         last_repeat: Option<usize>,
     ) -> Result<(), Error> {
-        let greedy = self.cursor.eat("?") == self.cursor.flags.lazy;
+        let is_possessive = self.cursor.options.perl && self.cursor.eat("+");
+        let greedy = is_possessive || self.cursor.eat("?") == self.cursor.flags.lazy;
         if let Some(earlier) = last_repeat {
             return Err(self.cursor.error(ErrorKind::RepeatedRepeat, earlier));
         }
@@ -275,22 +328,31 @@ impl<'a> Pass<'a> {
         }
         let sub = self.body.sequence.pop();
         let sub = sub.ok_or_else(|| self.cursor.error(ErrorKind::NothingToRepeat, start))?;
-        self.body.sequence.push(simplify::repeat(sub, min, max, greedy));
+        let mut node = simplify::repeat(sub, min, max, greedy);
+        if is_possessive {
+            self.note_irregular(start);
+            node = Node::Atomic(Box::new(node));
+        }
+        self.body.sequence.push(node);
         Ok(())
     }
 
     fn open_group(&mut self, start: usize) -> Result<(), Error> {
         let outer_flags = self.cursor.flags;
-        let kind = if !self.cursor.eat("?") {
+        let perl = self.cursor.options.perl;
+        let kind = if self.cursor.opens_unsupported_group() {
+            return Err(self.cursor.error(ErrorKind::Unsupported, start));
+        } else if !self.cursor.eat("?") {
             self.capture(None)
         } else if let Some(around) = self.around(start) {
             around
         } else if self.cursor.eat("P<") || self.cursor.eat("<") {
-            let name = self.group_name(">", start)?;
-            if self.numbers.insert(name, self.parser.names.len()).is_some() {
-                return Err(self.cursor.error(ErrorKind::DuplicateGroupName, start));
-            }
-            self.capture(Some(name))
+            self.named_capture(">", start)?
+        } else if perl && self.cursor.eat("'") {
+            self.named_capture("'", start)?
+        } else if perl && self.cursor.eat(">") {
+            self.note_irregular(start);
+            GroupKind::Atomic
         } else if self.cursor.eat("P=") {
             let index = self.named_group(")", start)?;
             let node = self.refer(index, start);
@@ -316,6 +378,7 @@ impl<'a> Pass<'a> {
         let sub = Box::new(mem::replace(&mut self.body, group.outer_body).finish());
         self.body.sequence.push(match group.kind {
             GroupKind::Plain => *sub,
+            GroupKind::Atomic => Node::Atomic(sub),
             GroupKind::Capture(index) => Node::Group { index, sub },
             GroupKind::Around { behind, negated } => Node::Around { sub, behind, negated },
         });
@@ -325,6 +388,14 @@ impl<'a> Pass<'a> {
     fn capture(&mut self, name: Option<&str>) -> GroupKind {
         self.parser.names.push(name.map(str::to_owned));
         GroupKind::Capture(self.parser.names.len() - 1)
+    }
+
+    fn named_capture(&mut self, end: &str, start: usize) -> Result<GroupKind, Error> {
+        let name = self.group_name(end, start)?;
+        if self.numbers.insert(name, self.parser.names.len()).is_some() {
+            return Err(self.cursor.error(ErrorKind::DuplicateGroupName, start));
+        }
+        Ok(self.capture(Some(name)))
     }
 
     fn around(&mut self, start: usize) -> Option<GroupKind> {
@@ -338,14 +409,15 @@ impl<'a> Pass<'a> {
         let (mut on, mut any) = (true, false);
         loop {
             let c = self.cursor.next();
-            let flags = &mut self.cursor.flags;
+            let Cursor { flags, options, .. } = &mut self.cursor;
             let flag = match c {
                 Some('i') => &mut flags.ignore_case,
                 Some('m') => &mut flags.multi_line,
                 Some('s') => &mut flags.dot_all,
                 Some('U') => &mut flags.lazy,
-                Some('u') => &mut flags.unicode,
-                Some('R') => &mut flags.crlf,
+                Some('x') if options.perl => &mut flags.extended,
+                Some('u') if !options.pcre2 => &mut flags.unicode,
+                Some('R') if !options.pcre2 => &mut flags.crlf,
                 Some('-') if on => {
                     (on, any) = (false, false);
                     continue;
@@ -371,19 +443,19 @@ impl<'a> Pass<'a> {
         index.ok_or_else(|| self.cursor.error(ErrorKind::UnknownGroup, start))
     }
 
-    /// Reads `\1` to `\9` or `\k<name>`. Two octal digits are a character, as in RE2.
+    /// Reads a backreference, if one starts here, and returns the number of its group.
     fn backreference(&mut self, start: usize) -> Result<Option<usize>, Error> {
-        if self.cursor.eat(r"\k<") {
-            return self.named_group(">", start).map(Some);
-        }
-        Ok(match self.cursor.rest().as_bytes() {
-            [b'\\', b'1'..=b'7', b'0'..=b'7', ..] => None,
-            [b'\\', digit @ b'1'..=b'9', ..] => {
-                self.cursor.at += 2;
-                Some(self.groups_before + usize::from(digit - b'0'))
+        let opened = self.parser.names.len() - 1;
+        let index = match self.cursor.reference(opened - self.groups_before)? {
+            None => return Ok(None),
+            Some(Reference::Number(0) | Reference::Relative(0)) => None,
+            Some(Reference::Number(number)) => self.groups_before.checked_add(number),
+            Some(Reference::Relative(back)) => {
+                (opened + 1).checked_sub(back).filter(|&index| index > self.groups_before)
             }
-            _ => None,
-        })
+            Some(Reference::Name(name)) => self.numbers.get(name).copied(),
+        };
+        index.map(Some).ok_or_else(|| self.cursor.error(ErrorKind::UnknownGroup, start))
     }
 
     fn refer(&mut self, index: usize, start: usize) -> Node {

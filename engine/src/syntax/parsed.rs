@@ -3,7 +3,7 @@
 use super::look::Look;
 use super::node::Node;
 use super::parse::Parser;
-use super::{relax, simplify};
+use super::{hir, relax, simplify};
 use crate::captures::GroupNames;
 use crate::error::{Error, ErrorKind};
 use crate::options::Options;
@@ -17,6 +17,8 @@ pub struct Syntax {
     pub(crate) source: String,
     /// The first construct that no finite automaton can match.
     pub(crate) irregular: Option<Error>,
+    /// Whether an empty match may fall between any two bytes, rather than characters.
+    pub(crate) is_bytewise: bool,
 }
 
 impl Syntax {
@@ -35,6 +37,8 @@ impl Syntax {
         };
         if options.whole_line {
             surround(Look::StartLine, if options.crlf { Look::EndCrlf } else { Look::EndLine });
+        } else if options.whole_word && options.is_bytes() {
+            surround(Look::HalfStart, Look::HalfEnd);
         } else if options.whole_word {
             surround(Look::NoWordBefore, Look::NoWordAfter);
         }
@@ -45,7 +49,23 @@ impl Syntax {
             options,
             source,
             irregular: parser.irregular,
+            is_bytewise: options.latin1,
         })
+    }
+
+    /// Takes a pattern that `regex-syntax` has read, so it has the `regex` crate's dialect and matches
+    /// as in `regex::bytes`. The options that say how to read a pattern have no effect. In
+    /// [line mode](Options::line_mode), `hir` must have no `\A` or `\z`, and not match `\n`.
+    pub fn from_hir(hir: &regex_syntax::hir::Hir, options: Options) -> Syntax {
+        let mut names = vec![None];
+        let root = hir::convert(hir, &mut names);
+        let (options, source) = (options.latin1(false), String::new());
+        Syntax { root, names: names.into(), options, source, irregular: None, is_bytewise: true }
+    }
+
+    /// Each group's name, by number. Group 0 is the whole match.
+    pub fn group_names(&self) -> &[Option<String>] {
+        &self.names
     }
 
     /// The tree.
@@ -75,12 +95,14 @@ impl Syntax {
 
     fn with_regular_root(&self, root: Node) -> Syntax {
         let (names, source) = ([None].into(), self.source.clone());
-        Syntax { root, names, options: self.options, source, irregular: None }
-    }
-
-    /// Whether an empty match may fall between any two bytes, rather than characters.
-    pub(crate) fn is_bytewise(&self) -> bool {
-        self.options.latin1
+        Syntax {
+            root,
+            names,
+            options: self.options,
+            source,
+            irregular: None,
+            is_bytewise: self.is_bytewise,
+        }
     }
 
     pub(crate) fn error(&self, kind: ErrorKind) -> Error {
