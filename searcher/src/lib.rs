@@ -30,6 +30,8 @@
 mod cancel;
 mod candidates;
 mod deliver;
+#[doc(hidden)]
+pub mod dialect;
 mod documents;
 mod error;
 mod filter;

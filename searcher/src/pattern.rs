@@ -11,7 +11,7 @@ use crate::error::Result;
 pub struct Dialect {
     /// A match may span lines.
     pub multi_line: bool,
-    /// Backreferences and look-around are allowed.
+    /// Backreferences, look-around and the rest of [`Options::perl`] are allowed.
     pub backtrack: bool,
     /// There may be thousands of patterns. Each numbers its groups from 1.
     pub many: bool,
@@ -44,6 +44,7 @@ impl Pattern {
         options: Options,
         dialect: Dialect,
     ) -> Result<Pattern> {
+        let options = if dialect.backtrack { options.perl(true) } else { options };
         let (by_line, whole) = (options.line_mode(true), options.multi_line(true).crlf(true));
         let spans_lines =
             dialect.multi_line && sees_past_line(Syntax::parse(patterns, whole)?.root());

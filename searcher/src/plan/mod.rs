@@ -60,8 +60,8 @@ fn facts(node: &Node, edges: Edges) -> Facts {
         Node::Look(Look::StartCrlf) if edges.first => line_ends(),
         Node::Look(Look::EndText | Look::EndLine | Look::EndCrlf) if edges.last => line_ends(),
         Node::Around { sub, negated: false, .. } => Facts::anything(facts(sub, INSIDE).query()),
-        Node::Empty | Node::Look(_) | Node::Around { .. } => Facts::empty(),
-        Node::Group { sub, .. } => facts(sub, edges),
+        Node::Empty | Node::Look(_) | Node::Around { .. } | Node::ResetStart => Facts::empty(),
+        Node::Group { sub, .. } | Node::Atomic(sub) => facts(sub, edges),
         Node::Alternate(subs) => either(subs.iter().map(|sub| facts(sub, edges)).collect()),
         Node::Concat(subs) => sequence(subs.iter().enumerate().map(|(at, sub)| {
             facts(
@@ -231,9 +231,11 @@ fn tails(strings: &Strings, length: usize) -> Strings {
 
 #[test]
 fn plans_are_as_listed() {
+    let dialect = crate::pattern::Dialect { backtrack: true, ..Default::default() };
     for case in include_str!("plans.tsv").lines() {
         let (source, expected) = case.split_once('\t').unwrap();
-        let pattern = Pattern::new(&[source], csearch_engine::Options::new()).unwrap();
+        let pattern =
+            Pattern::with_dialect(&[source], csearch_engine::Options::new(), dialect).unwrap();
         assert_eq!(plan(&pattern, true).to_string(), expected, "{source}");
     }
 }

@@ -139,12 +139,6 @@ fn names_character_of(node: &Node, text: &str) -> bool {
         Node::Class(class) if class.size() <= 4 => {
             text.chars().any(|c| !c.is_ascii() && class.ranges().any(|range| range.contains(&c)))
         }
-        Node::Repeat { sub, .. } | Node::Group { sub, .. } | Node::Around { sub, .. } => {
-            names_character_of(sub, text)
-        }
-        Node::Concat(subs) | Node::Alternate(subs) => {
-            subs.iter().any(|sub| names_character_of(sub, text))
-        }
-        _ => false,
+        _ => node.children().iter().any(|sub| names_character_of(sub, text)),
     }
 }
