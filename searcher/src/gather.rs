@@ -4,15 +4,17 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use csearch_indexer::{BlockSet, Entry, Kind, Segment, path};
+use csearch_indexer::{BlockSet, Changes, Entry, Kind, Segment, Skip, path};
 
 use crate::candidates::{Unit, narrow, whole_files};
+use crate::converter::Converter;
 use crate::documents::Documents;
 use crate::error::Result;
 use crate::filter::{FileFilter, Judge};
 use crate::job::{Job, Jobs, Origin};
+use crate::pattern::Pattern;
 use crate::plan::{Query, plan};
-use crate::request::{Report, Request};
+use crate::request::{Binary, Report, Request};
 use crate::target::Target;
 
 /// A scope of up to this many entries is turned into a set of blocks, so that the rest is skipped.
@@ -30,7 +32,8 @@ impl Queries {
         if !request.brute {
             by_file.extend(request.has.iter().map(|pattern| plan(pattern, true)));
         }
-        if !request.brute && request.report != Report::Files {
+        let prints_all = request.passthru && request.report == Report::Lines;
+        if !request.brute && request.report != Report::Files && !prints_all {
             let unit = if request.pattern.spans_lines { &mut by_file } else { &mut by_block };
             if !request.invert {
                 unit.push(plan(&request.pattern, request.finds_text()));
@@ -38,6 +41,15 @@ impl Queries {
             unit.extend(request.and.iter().map(|pattern| plan(pattern, true)));
         }
         Queries { by_block: Query::and(by_block), by_file: Query::and(by_file) }
+    }
+
+    /// For one pattern and no conditions. With none, they rule out nothing.
+    pub fn of_pattern(pattern: Option<&Pattern>) -> Queries {
+        let query = pattern.map_or(Query::ALL, |pattern| plan(pattern, true));
+        match pattern.is_some_and(|pattern| pattern.spans_lines) {
+            true => Queries { by_block: Query::ALL, by_file: query },
+            false => Queries { by_block: query, by_file: Query::ALL },
+        }
     }
 }
 
@@ -146,7 +158,7 @@ pub(crate) fn from_target<'a>(
         return Ok(());
     }
     let (start, mut judge) = (jobs.list.len(), request.files.judge());
-    let every_file = request.report == Report::FilesWithoutMatch;
+    let every_file = request.reports_every_file();
     let mut unlisted = Vec::new();
     for (position, segment) in target.index.segments().iter().enumerate() {
         let shortlist = Shortlist::new(segment, &target.scope, &request.files, queries)?;
@@ -160,7 +172,11 @@ pub(crate) fn from_target<'a>(
                 add_known(target, (segment, number), picks, &mut judge, jobs)?;
             }
         }
-        for number in unindexed.into_iter().filter(|&at| shortlist.holds(at) && holds(at)) {
+        let mut others = unindexed;
+        others.extend(wanted_binary_files(segment, request)?);
+        others.sort_unstable();
+        others.dedup();
+        for number in others.into_iter().filter(|&at| shortlist.holds(at) && holds(at)) {
             if let Cow::Borrowed(path) = segment.entry(number)?.path
                 && judge.accepts(target, path)
             {
@@ -168,16 +184,41 @@ pub(crate) fn from_target<'a>(
             }
         }
     }
-    for new in &target.changes.fresh {
-        if new.kind == Kind::Text && judge.accepts(target, &new.path) {
-            unlisted.push(Job::new(Origin::Disk(target), &new.path));
-        }
-    }
+    let changed = changed_files(target, &target.changes, &mut judge);
+    unlisted.extend(changed.map(|path| Job::new(Origin::Disk(target), path)));
     if target.index.segments().len() > 1 || !unlisted.is_empty() {
         jobs.list.append(&mut unlisted);
         jobs.list[start..].sort_by(|a, b| path::compare(a.path, b.path));
     }
     Ok(())
+}
+
+/// The new and changed files that are to be searched, in path order.
+pub(crate) fn changed_files<'c>(
+    target: &Target<'_>,
+    changes: &'c Changes,
+    judge: &mut Judge<'_>,
+) -> impl Iterator<Item = &'c [u8]> {
+    let files = changes.fresh.iter().filter(|new| new.kind == Kind::Text);
+    files.map(|new| &new.path[..]).filter(move |path| judge.accepts(target, path))
+}
+
+fn wanted_binary_files(segment: &Segment, request: &Request) -> Result<Vec<u32>> {
+    let mut wanted = Vec::new();
+    if request.binary == Binary::Skip && request.converter.is_none() {
+        return Ok(wanted);
+    }
+    for number in segment.exceptions()? {
+        let entry = segment.entry(number)?;
+        let is_converted = |by: &dyn Converter| by.applies_to(&path::to_os(&entry.path));
+        if entry.kind == Kind::Skipped(Skip::Binary)
+            && (request.binary != Binary::Skip
+                || request.converter.as_deref().is_some_and(is_converted))
+        {
+            wanted.push(number);
+        }
+    }
+    Ok(wanted)
 }
 
 fn add_known<'a>(

@@ -29,6 +29,7 @@
 
 mod cancel;
 mod candidates;
+mod converter;
 mod deliver;
 #[doc(hidden)]
 pub mod dialect;
@@ -47,16 +48,19 @@ mod request;
 mod runs;
 mod search;
 mod sink;
+mod sort;
 mod target;
 mod verify;
 
 pub use cancel::Cancel;
 pub use candidates::{Plan, PlanStep};
+pub use converter::Converter;
 pub use documents::{Document, Documents};
 pub use error::Error;
 pub use filter::FileFilter;
 pub use language::{file_types, language_named, language_of};
 pub use pattern::{Dialect, Pattern};
-pub use request::{Order, Position, Report, Request, Subject};
+pub use request::{Binary, Order, Position, Report, Request, Subject};
 pub use search::{Stats, search, search_documents, search_text};
 pub use sink::{File, Found, Line, Sink, Span};
+pub use sort::SortKey;

@@ -8,9 +8,11 @@ use csearch_indexer::{Changes, RootOptions};
 use csearch_symbols::Symbols;
 
 use crate::cancel::Cancel;
+use crate::converter::Converter;
 use crate::error::Result;
 use crate::filter::FileFilter;
 use crate::pattern::Pattern;
+use crate::sort::SortKey;
 
 /// One search. Start with [`Request::new`] and set what differs.
 #[non_exhaustive]
@@ -36,6 +38,12 @@ pub struct Request {
     pub files: FileFilter,
     /// How to read a path that no root holds.
     pub unindexed: RootOptions,
+    /// Changes each root's options for this search alone. The index still serves for what it holds.
+    pub root_options: Option<Arc<Adjustment>>,
+    /// What becomes of binary files.
+    pub binary: Binary,
+    /// What makes text of some binary files, or with `brute`, of any file.
+    pub converter: Option<Arc<dyn Converter>>,
     /// Whether a FIFO or device among `paths` is read, rather than refused.
     pub read_streams: bool,
     /// Trusts the index about which files there are and which may match.
@@ -56,6 +64,12 @@ pub struct Request {
     pub before: u64,
     /// Lines of context after it.
     pub after: u64,
+    /// Every line of every file that is not selected is context.
+    pub passthru: bool,
+    /// [`Report::Counts`] covers the files without a selected line too.
+    pub counts_zero: bool,
+    /// A file's search ends with its first run of selected lines.
+    pub stop_on_nonmatch: bool,
     /// The most lines to select in one file.
     pub max_count: Option<u64>,
     /// Whether to find where in each line the matches are.
@@ -76,6 +90,21 @@ pub struct Request {
     pub memory: Option<usize>,
     /// Ends the search early.
     pub cancel: Cancel,
+}
+
+type Adjustment = dyn Fn(&mut RootOptions) + Send + Sync;
+
+/// What becomes of a file that has a NUL byte.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Binary {
+    /// It is left out, unless it was named.
+    #[default]
+    Skip,
+    /// It is searched, and its lines are withheld.
+    Search,
+    /// It is searched like any other.
+    AsText,
 }
 
 /// What the pattern is matched against.
@@ -118,6 +147,9 @@ pub enum Order {
         /// Leaves out the results up to this one.
         after: Option<Position>,
     },
+    /// By this key of each file, then line.
+    #[allow(missing_docs)]
+    Sorted { key: SortKey, reversed: bool },
 }
 
 /// A place in a ranked order. It stays meaningful when files change.
@@ -145,6 +177,9 @@ impl Request {
             paths: Vec::new(),
             files: FileFilter::default(),
             unindexed: RootOptions::default(),
+            root_options: None,
+            binary: Binary::Skip,
+            converter: None,
             read_streams: false,
             cached: false,
             changes: None,
@@ -154,6 +189,9 @@ impl Request {
             whole_files: false,
             before: 0,
             after: 0,
+            passthru: false,
+            counts_zero: false,
+            stop_on_nonmatch: false,
             max_count: None,
             spans: false,
             most_spans: None,
@@ -177,6 +215,20 @@ impl Request {
             order,
             ..Request::new(pattern)
         })
+    }
+
+    pub(crate) fn is_ranked(&self) -> bool {
+        matches!(self.order, Order::Ranked { .. })
+    }
+
+    /// Whether a file without a selected line is reported too.
+    pub(crate) fn reports_every_file(&self) -> bool {
+        match self.report {
+            Report::Lines => self.passthru,
+            Report::Counts => self.counts_zero,
+            Report::FilesWithMatch => false,
+            Report::FilesWithoutMatch | Report::Files => true,
+        }
     }
 
     pub(crate) fn finds_text(&self) -> bool {

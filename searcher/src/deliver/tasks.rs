@@ -4,10 +4,15 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Opening a file costs about as much as reading this many blocks.
-const OPEN_WEIGHT: u32 = 2;
-const TASK_WEIGHT: u32 = 64;
+pub(crate) const OPEN_WEIGHT: u32 = 2;
+pub(crate) const TASK_WEIGHT: u32 = 64;
 /// Less work than this many tasks is over before another thread has started.
 const TASKS_PER_THREAD: usize = 2;
+
+/// How many threads it pays to start for this much work.
+pub(crate) fn threads_for(weight: u64) -> usize {
+    ((weight / u64::from(TASK_WEIGHT)) as usize / TASKS_PER_THREAD).max(1)
+}
 
 /// Runs of files that each take about as long to verify.
 pub(crate) struct Tasks {

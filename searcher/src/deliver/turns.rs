@@ -108,6 +108,10 @@ impl<P: Parcel> Outlet<'_, '_, P> {
         if self.turns.stopped.load(Relaxed) { Err(Over) } else { Ok(()) }
     }
 
+    pub fn stop(&self) {
+        self.turns.stop();
+    }
+
     /// Passes on the parcel if it has grown large.
     #[inline]
     pub fn relieve(&mut self) -> Result<(), Over> {

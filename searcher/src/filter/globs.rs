@@ -32,8 +32,11 @@ impl Globs {
         for glob in globs {
             builder.add(glob.as_ref()).map_err(refused)?;
         }
-        let here = path::resolve(".".as_ref()).unwrap_or_default();
-        Ok(Globs { set: builder.build().map_err(refused)?, here })
+        Ok(Globs::of(builder.build().map_err(refused)?))
+    }
+
+    pub fn of(set: Override) -> Globs {
+        Globs { set, here: path::resolve(".".as_ref()).unwrap_or_default() }
     }
 
     pub fn judge(&self) -> GlobJudge<'_> {

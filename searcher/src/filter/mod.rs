@@ -9,6 +9,8 @@ use csearch_engine::{Matcher, Regex};
 use csearch_indexer::path;
 pub(crate) use globs::Spelled;
 use globs::{GlobJudge, Globs};
+use ignore::overrides::Override;
+use ignore::types::Types;
 
 use crate::error::Result;
 use crate::language::FileClass;
@@ -26,6 +28,8 @@ pub struct FileFilter {
     globs: Vec<Globs>,
     /// In each list, the last class that holds a file decides whether it is wanted.
     classes: Vec<Vec<(FileClass, bool)>>,
+    types: Vec<Types>,
+    max_depth: Option<usize>,
     tests: Vec<Arc<Test>>,
 }
 
@@ -83,9 +87,34 @@ impl FileFilter {
         self.places = Some(places);
     }
 
+    /// The file must be at most this many names below the path that was named, or else its root.
+    pub fn max_depth(&mut self, depth: usize) {
+        self.max_depth = Some(self.max_depth.map_or(depth, |earlier| earlier.min(depth)));
+    }
+
+    #[doc(hidden)]
+    pub fn compiled_globs(&mut self, globs: Override) {
+        self.globs.push(Globs::of(globs));
+    }
+
+    #[doc(hidden)]
+    pub fn compiled_types(&mut self, types: Types) {
+        self.types.push(types);
+    }
+
     /// `test` must hold for the file's root and its absolute path.
     pub fn test(&mut self, test: impl Fn(&[u8], &[u8]) -> bool + Send + Sync + 'static) {
         self.tests.push(Arc::new(test));
+    }
+
+    pub(crate) fn accepts_all(&self) -> bool {
+        self.regexes.is_empty()
+            && self.places.is_none()
+            && self.globs.is_empty()
+            && self.classes.is_empty()
+            && self.types.is_empty()
+            && self.max_depth.is_none()
+            && self.tests.is_empty()
     }
 
     pub(crate) fn prefix(&self) -> &[u8] {
@@ -134,6 +163,12 @@ impl Judge<'_> {
 
     /// As in ripgrep, a glob that asks for a file outranks its type.
     fn accepts_name(&mut self, from: &impl Spelled, file: &[u8]) -> bool {
+        if let Some(most) = self.filter.max_depth {
+            let below = path::relative(file, from.named().unwrap_or_else(|| from.root_of(file)));
+            if below.is_some_and(|below| below.split(|&byte| byte == b'/').count() > most) {
+                return false;
+            }
+        }
         let mut is_asked_for = false;
         for globs in &mut self.globs {
             match globs.verdict(from, file) {
@@ -142,7 +177,10 @@ impl Judge<'_> {
                 None => {}
             }
         }
-        is_asked_for || self.filter.classes.iter().all(|classes| is_wanted(classes, file))
+        let FileFilter { classes, types, .. } = self.filter;
+        is_asked_for
+            || (classes.iter().all(|classes| is_wanted(classes, file))
+                && types.iter().all(|types| !types.matched(path::to_os(file), false).is_ignore()))
     }
 }
 

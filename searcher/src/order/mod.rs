@@ -16,7 +16,7 @@ use score::{NAME_DIFFERS, NO_WHOLE_WORD, SECONDARY, USES};
 use crate::error::Result;
 use crate::finder::Finder;
 use crate::job::{Job, Lookup, Part};
-use crate::request::{Order, Position, Report, Request};
+use crate::request::{Position, Report, Request};
 
 /// A quick ranking reads about this many blocks in search of whole words.
 const QUICK_BLOCKS: u32 = 600;
@@ -30,8 +30,7 @@ pub(crate) fn take_definitions<'a>(
     if request.finds_text() && definitions.is_empty() {
         return Ok(Vec::new());
     }
-    let splits =
-        request.order != Order::Path && request.report == Report::Lines && !request.whole_files;
+    let splits = request.is_ranked() && request.report == Report::Lines && !request.whole_files;
     let (mut first, mut rest) = (Vec::new(), Vec::new());
     for job in jobs.drain(..) {
         match definitions.known(&job)? {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use csearch_indexer::{Index, Stamp};
-use csearch_symbols::{Definition, FileKey, MOST_BYTES, Site, Symbols, extract, has_grammar};
+use csearch_symbols::{Definition, FileKey, MOST_BYTES, Site, Symbols, extract_until, has_grammar};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definitions, Known};
@@ -39,9 +39,7 @@ impl Stored {
     pub fn find(request: &Request, index: Option<&Index>) -> Result<Option<Box<dyn Definitions>>> {
         let symbols = match &request.symbols {
             None if !request.finds_text() => return Err(csearch_symbols::Error::Absent.into()),
-            Some(symbols)
-                if !request.finds_text() || (request.order != Order::Path && !request.invert) =>
-            {
+            Some(symbols) if !request.finds_text() || (request.is_ranked() && !request.invert) => {
                 symbols
             }
             _ => return Ok(None),
@@ -115,8 +113,9 @@ impl Definitions for Stored {
         MOST_BYTES
     }
 
-    fn parse(&self, path: &[u8], text: &[u8], _: &Request) -> Vec<Definition> {
-        extract(path, text).unwrap_or_default()
+    fn parse(&self, path: &[u8], text: &[u8], request: &Request) -> Vec<Definition> {
+        let is_cancelled = || request.cancel.is_cancelled();
+        extract_until(path, text, &is_cancelled).ok().flatten().unwrap_or_default()
     }
 }
 

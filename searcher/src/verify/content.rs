@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use csearch_indexer::{Decoder, RootOptions, Source, Stamp, path};
 
 use crate::job::{Job, Origin};
+use crate::request::Request;
 
 /// Text that is decoded as it is read.
 pub(super) trait Text {
@@ -54,11 +55,18 @@ pub(super) trait Content {
 pub(super) fn open<'a>(
     job: &Job<'a>,
     reads_twice: bool,
-    options: &'a RootOptions,
+    request: &'a Request,
 ) -> io::Result<Option<Box<dyn Content + 'a>>> {
+    let options = &request.unindexed;
     match job.origin {
         Origin::Disk(target) => {
             let Some(root) = target.index.root_of(job.path) else { return Ok(None) };
+            if let Some(converter) = &request.converter
+                && converter.applies_to(&path::to_os(job.path))
+            {
+                let input = converter.open(&path::to_os(job.path))?;
+                return of_stream(input, reads_twice, &root.options).map(Some);
+            }
             match Source::open(job.path, root)? {
                 Some(source) if job.is_named() || !source.is_too_large() => {
                     Ok(Some(Box::new(source)))
@@ -68,21 +76,29 @@ pub(super) fn open<'a>(
         }
         Origin::Stream(target) => {
             let options = target.index.roots().first().map_or(options, |root| &root.options);
-            let mut input: Box<dyn Read> = match job.path {
+            let input: Box<dyn Read> = match job.path {
                 b"" => Box::new(io::stdin()),
                 named => Box::new(std::fs::File::open(path::to_os(named))?),
             };
-            if !reads_twice {
-                return Ok(Some(Box::new(Stream { input: RefCell::new(input), options })));
-            }
-            let mut bytes = Vec::new();
-            input.read_to_end(&mut bytes)?;
-            Ok(Some(Box::new(InMemory { bytes, options })))
+            of_stream(input, reads_twice, options).map(Some)
         }
         Origin::Supplied(documents, number) => {
             Ok(Some(Box::new(InMemory { bytes: documents.read(number as usize)?, options })))
         }
     }
+}
+
+fn of_stream(
+    mut input: Box<dyn Read>,
+    reads_twice: bool,
+    options: &RootOptions,
+) -> io::Result<Box<dyn Content + '_>> {
+    if !reads_twice {
+        return Ok(Box::new(Stream { input: RefCell::new(input), options }));
+    }
+    let mut bytes = Vec::new();
+    input.read_to_end(&mut bytes)?;
+    Ok(Box::new(InMemory { bytes, options }))
 }
 
 impl Content for Source<'_> {

@@ -77,8 +77,7 @@ impl<'a> Verifier<'a> {
         if let Some(found) = found {
             let is_reported = match self.request.report {
                 Report::FilesWithoutMatch => found.lines == 0 && problem.is_none(),
-                Report::Files => true,
-                _ => found.lines > 0,
+                _ => found.lines > 0 || self.request.reports_every_file(),
             };
             if is_reported {
                 outlet.parcel.end(found);
@@ -105,7 +104,7 @@ impl<'a> Verifier<'a> {
             *found = Some(Found::default());
             return Ok(());
         }
-        let Some(content) = content::open(job, reads_twice, &request.unindexed)? else {
+        let Some(content) = content::open(job, reads_twice, request)? else {
             return Ok(());
         };
         if !self.matchers.admit_file(&*content, &mut self.reader)? {
@@ -117,9 +116,10 @@ impl<'a> Verifier<'a> {
         let mut selection =
             Selection::new(job, portion, &mut self.matchers, &mut emitter, &mut self.hits);
         let outcome = self.reader.read(&*content, &extent, &mut selection);
-        if !selection.found.is_binary || job.is_named() {
+        if !selection.is_left_out {
             let traits = self.reader.traits;
-            let (has_bom, is_decoded) = (traits.has_bom, traits.is_altered);
+            let is_converted = request.converter.is_some() && content.stamp().is_none();
+            let (has_bom, is_decoded) = (traits.has_bom, traits.is_altered || is_converted);
             *found = Some(Found { has_bom, is_decoded, ..selection.found });
         }
         outcome

@@ -13,7 +13,7 @@ use super::portion::Portion;
 use super::read::{Chunk, Consumer};
 use crate::finder::Spent;
 use crate::job::{Job, Origin};
-use crate::request::{Report, Request};
+use crate::request::{Binary, Report, Request};
 use crate::sink::Found;
 
 /// The state of one file's search, from chunk to chunk.
@@ -29,6 +29,10 @@ pub(super) struct Selection<'s, 'm, 'e, 't, 'a> {
     prints: bool,
     /// How many more lines may be selected.
     left: u64,
+    /// The number of the line after the last selected one.
+    next: Option<u64>,
+    /// Whether the file has turned out to be binary, and so is not searched.
+    pub is_left_out: bool,
     pub found: Found,
 }
 
@@ -47,9 +51,24 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
             _ => request.max_count.unwrap_or(1).min(1),
         };
         let prints = request.report == Report::Lines;
-        let context = Context::new(if prints { request.before } else { 0 });
-        let found = Found::default();
-        Selection { request, job, matchers, emitter, hits, portion, context, prints, left, found }
+        let mut context = Context::new(if prints { request.before } else { 0 });
+        if prints && request.passthru {
+            context.owed = u64::MAX;
+        }
+        Selection {
+            request,
+            job,
+            matchers,
+            emitter,
+            hits,
+            portion,
+            context,
+            prints,
+            left,
+            next: None,
+            is_left_out: false,
+            found: Found::default(),
+        }
     }
 
     /// Finds the lines that the main pattern matches, or no more of them than can be used.
@@ -64,6 +83,7 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
         }
         let usable = match self.left {
             0 => self.context.owed,
+            _ if self.request.passthru => u64::MAX,
             left => left.saturating_add(self.request.after),
         };
         let limit = match usable {
@@ -77,7 +97,8 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
     fn offer_all(&mut self, chunk: Chunk<'_>, hits: &[Range<usize>]) -> Step {
         self.context.start_chunk(chunk);
         let invert = self.request.invert;
-        let is_numbered = self.prints || self.portion.goes_by_number();
+        let is_numbered =
+            self.prints || self.portion.goes_by_number() || self.request.stop_on_nonmatch;
         let mut counted = Place { at: 0, number: chunk.line };
         let mut offer = |line: Range<usize>| {
             if is_numbered {
@@ -97,7 +118,7 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
             hits.iter().cloned().try_for_each(&mut offer)?;
         }
         self.pay_context(chunk, chunk.text.len())?;
-        if self.left == 0 && self.context.owed == 0 {
+        if (self.left == 0 && self.context.owed == 0) || self.has_run_ended(chunk) {
             return Err(Halt::FileDone);
         }
         self.context.end_chunk(chunk);
@@ -105,6 +126,10 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
     }
 
     fn offer(&mut self, chunk: Chunk<'_>, line: Range<usize>, number: u64) -> Step {
+        if self.request.stop_on_nonmatch && self.next.is_some_and(|next| next != number) {
+            self.pay_context(chunk, line.start)?;
+            return Err(Halt::FileDone);
+        }
         // A match in the context after the last one allowed is still shown as a match.
         let is_extra = self.left == 0;
         if is_extra {
@@ -121,9 +146,12 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
             return Ok(());
         }
         let length = self.report(chunk, line.clone(), number)?;
+        self.next = Some(number.saturating_add(length));
         if self.prints {
             let owed = match is_extra {
+                _ if self.request.passthru => u64::MAX,
                 true => self.context.owed.saturating_sub(length),
+                false if self.request.stop_on_nonmatch => self.request.after.min(1),
                 false => self.request.after,
             };
             self.context
@@ -163,6 +191,12 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
         Ok(length)
     }
 
+    /// Whether `--stop-on-nonmatch` has met its line in `chunk`.
+    fn has_run_ended(&self, chunk: Chunk<'_>) -> bool {
+        let end = || chunk.line + chunk.lines(0..chunk.text.len()).count() as u64;
+        self.request.stop_on_nonmatch && self.next.is_some_and(|next| next < end())
+    }
+
     fn pay_context(&mut self, chunk: Chunk<'_>, end: usize) -> Step {
         let (emitter, finder) = (&mut *self.emitter, &mut self.matchers.main.finder);
         self.context.pay(chunk, end, &mut |number, offset, text| {
@@ -200,11 +234,14 @@ impl<'s, 'e: 's> Consumer for Selection<'s, '_, 'e, '_, '_> {
         self.matchers.prefer(line)
     }
 
-    /// A binary file is searched only if it was named, and then its lines are withheld.
     fn meet_binary(&mut self) -> Step {
-        self.found.is_binary = true;
-        if !self.job.is_named() {
-            return Err(Halt::FileDone);
+        match self.request.binary {
+            Binary::AsText => return Ok(()),
+            Binary::Skip if !self.job.is_named() => {
+                self.is_left_out = true;
+                return Err(Halt::FileDone);
+            }
+            _ => self.found.is_binary = true,
         }
         if self.prints {
             (self.prints, self.left, self.context) = (false, self.left.min(1), Context::new(0));

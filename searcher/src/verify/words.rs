@@ -77,7 +77,7 @@ impl Probe<'_> {
         {
             return Ok(());
         }
-        let Some(content) = content::open(job, false, &self.request.unindexed)? else {
+        let Some(content) = content::open(job, false, self.request)? else {
             return Ok(());
         };
         reader.read(&*content, &file::extent(jobs, job, &*content, self.request)?, self)
