@@ -1,11 +1,11 @@
 //! The stages of a search, in a line: candidates, order, verify, deliver.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use csearch_indexer::{Index, Kind, RuleFault};
+use csearch_indexer::{Index, path};
 
-use crate::candidates::{Plan, explain};
+use crate::candidates::explain;
 use crate::documents::Documents;
 use crate::error::{Error, Result};
 use crate::gather::{self, Queries};
@@ -13,47 +13,13 @@ use crate::job::Jobs;
 use crate::memory::Budget;
 use crate::order::definitions::Definitions;
 use crate::order::stored::Stored;
+use crate::overlap::{self, Outcome};
 use crate::plan::Query;
 use crate::request::{Order, Request};
 use crate::sink::Sink;
+use crate::stats::Stats;
 use crate::target::Target;
 use crate::{order, verify};
-
-/// How a search ran.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Stats {
-    /// The trigram query, if the request asked to explain.
-    pub plan: Option<Plan>,
-    /// The matchers that ran, in words, if the request asked to explain.
-    pub matcher: Option<String>,
-    /// The blocks that the index could not rule out.
-    pub candidate_blocks: u64,
-    /// The files that they are in, and those that were read directly.
-    pub candidate_files: u64,
-    /// The files under a root that are new or changed since the index was written.
-    pub changed_files: u64,
-    /// How much text was read.
-    pub bytes_read: u64,
-    /// Whether a watcher spared the sweep.
-    pub watched: bool,
-    /// How many paths under a root were looked at to find what has changed.
-    pub swept: u64,
-    /// The roots that do not exist at present.
-    pub missing_roots: Vec<Vec<u8>>,
-    /// The ignore files that could not be used, so that more may have been searched than was meant.
-    pub rule_faults: Vec<RuleFault>,
-    /// Finding what has changed on disk.
-    pub freshness_time: Duration,
-    /// Deriving the trigram query.
-    pub plan_time: Duration,
-    /// Reading its lists, and filtering files.
-    pub candidates_time: Duration,
-    /// Looking up definitions, and ranking.
-    pub rank_time: Duration,
-    /// Reading and matching the candidates, and whatever the sink does.
-    pub verify_time: Duration,
-}
 
 /// Runs `request` and tells `sink` what it finds. Paths that `index` lacks are scanned directly.
 pub fn search(index: Option<&Index>, request: &Request, sink: &mut dyn Sink) -> Result<Stats> {
@@ -81,6 +47,7 @@ pub fn search_documents(
     let mut stats = Stats { candidate_files: jobs.list.len() as u64, ..Stats::default() };
     let definitions = if request.finds_text() { None } else { Some(Stored::none()) };
     order_and_verify(jobs, request, definitions.as_deref(), sink, &mut stats)?;
+    stats.matcher = request.explain.then(|| stats.matchers.to_string());
     Ok(stats)
 }
 
@@ -92,30 +59,50 @@ fn search_files(
     find_definitions: FindDefinitions,
     sink: &mut dyn Sink,
 ) -> Result<Stats> {
-    let mut stats = Stats::default();
+    let (start, mut stats) = (Instant::now(), Stats::default());
+    let queries = Queries::new(request);
+    stats.plan_time = start.elapsed();
+
+    let mut targets = Vec::new();
+    if let Some(presumed) = Target::presumed(index, request)? {
+        let before = stats.clone();
+        match overlap::search(&presumed, (request, &queries), sink, &mut stats)? {
+            Outcome::Done => return explained(stats, queries, index, request),
+            Outcome::Abandoned(changes) => targets.extend(presumed.corrected(changes)),
+        }
+        stats = Stats { freshness_time: stats.freshness_time, ..before };
+    }
+
     let mut start = Instant::now();
     let mut lap = || std::mem::replace(&mut start, Instant::now()).elapsed();
-
-    let targets = open_targets(index, request, sink, &mut stats)?;
-    stats.freshness_time = lap();
-
-    let queries = Queries::new(request);
-    stats.plan_time = lap();
+    if targets.is_empty() {
+        targets = open_targets(index, request, sink)?;
+    }
+    report_changes(&mut targets, sink, &mut stats);
+    stats.freshness_time += lap();
 
     let mut jobs = Jobs::default();
     for target in &targets {
         gather::from_target(target, &queries, request, &mut jobs)?;
     }
-    stats.candidate_blocks = jobs.candidate_blocks;
-    stats.candidate_files = jobs.list.len() as u64;
+    stats.count_candidates(&jobs);
     stats.candidates_time = lap();
 
     let definitions = find_definitions(request, index)?;
     stats.rank_time = lap();
     order_and_verify(jobs, request, definitions.as_deref(), sink, &mut stats)?;
+    explained(stats, queries, index, request)
+}
 
+fn explained(
+    mut stats: Stats,
+    queries: Queries,
+    index: Option<&Index>,
+    request: &Request,
+) -> Result<Stats> {
     if request.explain {
         stats.plan = Some(explain(&Query::and([queries.by_block, queries.by_file]), index)?);
+        stats.matcher = Some(stats.matchers.to_string());
     }
     Ok(stats)
 }
@@ -124,7 +111,6 @@ fn open_targets<'a>(
     index: Option<&'a Index>,
     request: &Request,
     sink: &mut dyn Sink,
-    stats: &mut Stats,
 ) -> Result<Vec<Target<'a>>> {
     let mut targets = Vec::new();
     if let Some(index) = index.filter(|_| request.paths.is_empty()) {
@@ -139,22 +125,18 @@ fn open_targets<'a>(
             Err(error) => return Err(error),
         }
     }
-    for Target { index, changes, .. } in &mut targets {
+    Ok(targets)
+}
+
+fn report_changes(targets: &mut [Target<'_>], sink: &mut dyn Sink, stats: &mut Stats) {
+    for Target { index, changes, .. } in targets {
         if let Some(own) = Arc::get_mut(changes) {
             for problem in own.problems.drain(..) {
                 sink.problem(problem.into());
             }
         }
-        stats.missing_roots.extend_from_slice(&changes.missing_roots);
-        stats.rule_faults.extend_from_slice(&changes.rule_faults);
-        stats.swept += changes.swept;
-        stats.watched |= changes.watched;
-        if !index.segments().is_empty() {
-            let changed = changes.fresh.iter().filter(|new| new.kind == Kind::Text);
-            stats.changed_files += changed.count() as u64;
-        }
+        stats.count_changes(index, changes);
     }
-    Ok(targets)
 }
 
 fn order_and_verify(
@@ -180,14 +162,14 @@ fn order_and_verify(
     if let Order::Ranked { after: Some(after), .. } = &request.order {
         order::resume(&mut jobs.list, after);
     }
+    if let Order::Sorted { key, reversed } = request.order {
+        key.sort(&mut jobs.list, reversed, |job| path::to_os(job.path).into_owned());
+    }
     stats.rank_time += start.elapsed();
 
     let start = Instant::now();
     let effort = verify::all(&jobs, request, definitions, &budget, sink)?;
     stats.verify_time = start.elapsed();
-    stats.bytes_read = effort.bytes_read;
-    if request.explain {
-        stats.matcher = Some(effort.matchers.to_string());
-    }
+    stats.count_effort(effort);
     Ok(())
 }

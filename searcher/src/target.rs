@@ -1,14 +1,16 @@
 //! From the paths in a request to where their files come from: the index, a direct walk or a stream.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
 
-use csearch_indexer::{Changes, Index, Kind, path};
+use csearch_indexer::{Changes, Entry, Index, Kind, RootOptions, path};
+use thread_local::ThreadLocal;
 
 use crate::error::{Error, Result};
 use crate::filter::Spelled;
-use crate::request::Request;
+use crate::request::{Binary, Order, Request};
 
 /// One of the request's paths, or the whole index.
 pub(crate) struct Target<'a> {
@@ -24,68 +26,145 @@ pub(crate) struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn whole(index: &'a Index, request: &Request) -> Result<Target<'a>> {
-        let scope = request.files.places().map_or(&[][..], shared_directory);
-        let changes = match &request.changes {
-            Some(known) => known.clone(),
-            None if request.cached => Arc::new(index.stored_changes(scope)),
-            None => Arc::new(index.changes(scope)?),
-        };
-        Ok(Target {
-            index: Cow::Borrowed(index),
-            scope: Vec::new(),
-            spelling: None,
-            changes,
-            is_stream: false,
-        })
+        let target = Target::unchanged(index, Vec::new(), None);
+        match &request.changes {
+            Some(known) => Ok(Target { changes: known.clone(), ..target }),
+            None => target.looked_at(request),
+        }
     }
 
     pub fn named(given: &Path, index: Option<&'a Index>, request: &Request) -> Result<Target<'a>> {
-        let spelling = Some(path::from_os(given).into_owned());
-        let stream = |scope: Vec<u8>, spelling| {
-            let index = Cow::Owned(Index::unwritten(scope.clone(), request.unindexed.clone()));
-            Target { index, scope, spelling, changes: Arc::default(), is_stream: true }
-        };
+        let spelling = path::from_os(given).into_owned();
         if given == Path::new("-") {
-            return Ok(stream(Vec::new(), Some(b"<stdin>".to_vec())));
+            return Ok(Target::stream(Vec::new(), b"<stdin>".to_vec(), request));
         }
         if given.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             return match request.read_streams {
-                true => Ok(stream(path::from_os(given).into_owned(), spelling)),
+                true => Ok(Target::stream(spelling.clone(), spelling, request)),
                 false => Err(Error::Special(given.to_owned())),
             };
         }
-        // An empty path means the current directory, with no `./` before the names.
-        let scope = path::resolve(if given == Path::new("") { Path::new(".") } else { given })?;
-        let is_searched = |kind| matches!(kind, Kind::Directory | Kind::Text);
+        let scope = resolve(given)?;
         if let Some(index) = index
-            && index.entry(&scope)?.is_some_and(|entry| is_searched(entry.kind))
+            && index.entry(&scope)?.as_ref().is_some_and(is_searched)
         {
-            let changes = if request.cached {
-                index.stored_changes(&scope)
-            } else {
-                index.changes(&scope)?
-            };
-            // What is named is searched even if a new rule leaves it out.
-            let is_left_out = |new: &csearch_indexer::Entry<'_>| {
-                path::is_within(&scope, &new.path) && !is_searched(new.kind)
-            };
-            if !changes.fresh.iter().any(is_left_out) {
-                return Ok(Target {
-                    index: Cow::Borrowed(index),
-                    scope,
-                    spelling,
-                    changes: Arc::new(changes),
-                    is_stream: false,
-                });
+            let target = Target::unchanged(index, scope.clone(), Some(spelling.clone()));
+            let target = target.looked_at(request)?;
+            if !target.is_left_out_by(&target.changes) {
+                return Ok(target);
             }
         }
-        let options = index
-            .and_then(|index| index.root_of(&scope))
-            .map_or(&request.unindexed, |root| &root.options);
-        let index = Index::unwritten(scope.clone(), options.clone());
-        let changes = Arc::new(index.changes(&scope)?);
+        // What is named is searched even if the index leaves it out, and then directly.
+        let index = Index::unwritten(scope.clone(), options_at(&scope, index, request));
+        let (changes, spelling) = (Arc::new(index.changes(&scope)?), Some(spelling));
         Ok(Target { index: Cow::Owned(index), scope, spelling, changes, is_stream: false })
     }
+
+    /// The request's one target as if nothing had changed, if the search can start on that footing:
+    /// it is in path order, and its every candidate has an entry that a change would make stale.
+    pub fn presumed(index: Option<&'a Index>, request: &Request) -> Result<Option<Target<'a>>> {
+        let looks_at_disk = !request.cached && request.changes.is_none();
+        let reads_as_indexed = request.root_options.is_none()
+            && request.binary == Binary::Skip
+            && request.converter.is_none();
+        let is_in_path_order = request.order == Order::Path && request.finds_text();
+        let Some(index) = index.filter(|_| looks_at_disk && reads_as_indexed && is_in_path_order)
+        else {
+            return Ok(None);
+        };
+        for segment in index.segments() {
+            if !segment.unindexed()?.is_empty() {
+                return Ok(None);
+            }
+        }
+        match &request.paths[..] {
+            [] => Ok(Some(Target::unchanged(index, Vec::new(), None))),
+            [given] if given != Path::new("-") => {
+                let Ok(scope) = resolve(given) else { return Ok(None) };
+                let is_held = index.entry(&scope)?.is_some_and(|held| held.kind == Kind::Directory);
+                let spelling = Some(path::from_os(given).into_owned());
+                let is_usable = is_held && path::to_os(&scope).is_dir();
+                Ok(is_usable.then(|| Target::unchanged(index, scope, spelling)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// A presumed target with the changes that were found. `None` if they leave it out.
+    pub fn corrected(self, changes: Changes) -> Option<Target<'a>> {
+        (!self.is_left_out_by(&changes)).then(|| Target { changes: Arc::new(changes), ..self })
+    }
+
+    /// How the disk differs from the index, as far as the request's files go.
+    pub fn find_changes(&self, request: &Request) -> Result<Changes> {
+        let (filter, scope) = (&request.files, self.scope_to_sweep(request));
+        if filter.accepts_all() {
+            return Ok(self.index.changes(scope)?);
+        }
+        let judges = ThreadLocal::new();
+        let admits = |file: &[u8]| {
+            judges.get_or(|| RefCell::new(filter.judge())).borrow_mut().accepts(self, file)
+        };
+        Ok(self.index.changes_among(scope, &admits)?)
+    }
+
+    /// Whether a new rule leaves out the very path that was named.
+    pub fn is_left_out_by(&self, changes: &Changes) -> bool {
+        let covers = |new: &Entry<'_>| path::is_within(&self.scope, &new.path) && !is_searched(new);
+        self.spelling.is_some() && changes.fresh.iter().any(covers)
+    }
+
+    fn unchanged(index: &'a Index, scope: Vec<u8>, spelling: Option<Vec<u8>>) -> Target<'a> {
+        let (index, changes) = (Cow::Borrowed(index), Arc::default());
+        Target { index, scope, spelling, changes, is_stream: false }
+    }
+
+    fn stream(scope: Vec<u8>, spelling: Vec<u8>, request: &Request) -> Target<'a> {
+        let index = Cow::Owned(Index::unwritten(scope.clone(), request.unindexed.clone()));
+        Target { index, scope, spelling: Some(spelling), changes: Arc::default(), is_stream: true }
+    }
+
+    /// With the request's options, and the changes that make the index describe the disk.
+    fn looked_at(self, request: &Request) -> Result<Target<'a>> {
+        let scope = self.scope_to_sweep(request);
+        let changes = match &request.root_options {
+            Some(adjust) => {
+                let (index, changes) = self.index.with_options(&**adjust, scope, request.cached)?;
+                return Ok(Target { index: Cow::Owned(index), changes: Arc::new(changes), ..self });
+            }
+            None if request.cached => self.index.stored_changes(scope),
+            None => self.find_changes(request)?,
+        };
+        Ok(Target { changes: Arc::new(changes), ..self })
+    }
+
+    fn scope_to_sweep<'s>(&'s self, request: &'s Request) -> &'s [u8] {
+        match request.files.places() {
+            Some(places) if self.spelling.is_none() => shared_directory(places),
+            _ => &self.scope,
+        }
+    }
+}
+
+/// An empty path means the current directory, with no `./` before the names.
+fn resolve(given: &Path) -> Result<Vec<u8>> {
+    Ok(path::resolve(if given == Path::new("") { Path::new(".") } else { given })?)
+}
+
+fn is_searched(entry: &Entry<'_>) -> bool {
+    matches!(entry.kind, Kind::Directory | Kind::Text)
+}
+
+/// How a path that is scanned directly is read: as the root that holds it is, if there is one.
+fn options_at(scope: &[u8], index: Option<&Index>, request: &Request) -> RootOptions {
+    let Some(root) = index.and_then(|index| index.root_of(scope)) else {
+        return request.unindexed.clone();
+    };
+    let mut options = root.options.clone();
+    if let Some(adjust) = &request.root_options {
+        adjust(&mut options);
+    }
+    options
 }
 
 /// The innermost path that holds all of `places`, which are in path order.

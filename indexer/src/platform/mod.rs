@@ -22,7 +22,7 @@ pub(crate) use files::{
     stat_file, stat_link, sync_dir,
 };
 pub(crate) use stat::{FileType, Names, Stat, is_gone, settled};
-pub use threads::{on_threads, work_in_background};
+pub use threads::{alongside, on_threads, work_in_background};
 
 /// Reads a file from an offset of its own, so that several can share the file.
 pub(crate) struct Cursor<'f> {

@@ -9,18 +9,41 @@ use std::thread;
 pub fn on_threads(count: usize, work: impl Fn() + Sync) {
     thread::scope(|scope| {
         for _ in 1..count {
-            let (parent, work) = (core(), &work);
             // If no thread is to be had, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                parent.filter(|_| parent == core()).into_iter().for_each(leave);
-                work();
-            });
+            let _ = spawn_elsewhere(scope, &work);
         }
         if count > 1 {
             thread::yield_now();
         }
         work();
     });
+}
+
+/// Runs `other` on a thread of its own while `work` runs on this one, and waits for both. If no
+/// thread is to be had, `other` runs first.
+#[doc(hidden)]
+pub fn alongside<T>(other: impl Fn() + Sync, work: impl FnOnce() -> T) -> T {
+    thread::scope(|scope| {
+        match spawn_elsewhere(scope, &other) {
+            Ok(()) => thread::yield_now(),
+            Err(_) => other(),
+        }
+        work()
+    })
+}
+
+fn spawn_elsewhere<'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    work: &'scope (impl Fn() + Sync),
+) -> std::io::Result<()> {
+    let parent = core();
+    let moved = move || {
+        if let Some(shared) = parent.filter(|_| parent == core()) {
+            leave(shared);
+        }
+        work();
+    };
+    thread::Builder::new().spawn_scoped(scope, moved).map(drop)
 }
 
 /// Lets the calling thread give way to all others, where threads have priorities of their own.

@@ -86,10 +86,24 @@ impl Batch {
 
     /// Tells `sink` all that is here. The batch is left empty, and still about the same job.
     pub fn deliver(&mut self, jobs: &[Job<'_>], sink: &mut dyn Sink) -> ControlFlow<()> {
-        let mut current = None;
+        self.deliver_if(jobs, sink, |_, _| ControlFlow::Continue(true))
+    }
+
+    /// As [`deliver`](Batch::deliver), but asks `admit` before the results of each job.
+    pub fn deliver_if(
+        &mut self,
+        jobs: &[Job<'_>],
+        sink: &mut dyn Sink,
+        mut admit: impl FnMut(&Job<'_>, &mut dyn Sink) -> ControlFlow<(), bool>,
+    ) -> ControlFlow<()> {
+        let (mut current, mut is_admitted) = (None, true);
         for event in self.events.drain(..) {
             match (event, &current) {
-                (Event::Job(number), _) => current = Some((number, jobs[number].file())),
+                (Event::Job(number), _) => {
+                    is_admitted = admit(&jobs[number], sink)?;
+                    current = Some((number, jobs[number].file()));
+                }
+                _ if !is_admitted => {}
                 (
                     Event::Line { number, offset, text, spans, is_selected, definition },
                     Some((_, file)),

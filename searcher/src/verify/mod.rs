@@ -23,7 +23,7 @@ pub(crate) use words::whole_words;
 
 use crate::deliver::Batch;
 use crate::deliver::tasks::Tasks;
-use crate::deliver::turns::Turns;
+use crate::deliver::turns::{Receiver, Turns};
 use crate::error::{Error, Result};
 use crate::job::Jobs;
 use crate::memory::Budget;
@@ -46,9 +46,20 @@ pub(crate) fn all(
     budget: &Budget,
     sink: &mut dyn Sink,
 ) -> Result<Effort> {
-    let tasks = Tasks::new(jobs.list.iter().map(|job| job.weight));
     let mut receiver = |batch: &mut Batch| batch.deliver(&jobs.list, sink);
-    let turns = Turns::new(&mut receiver, &request.cancel);
+    to_receiver(jobs, request, definitions, budget, &mut receiver)
+}
+
+/// As [`all`], for a caller that delivers the results itself.
+pub(crate) fn to_receiver(
+    jobs: &Jobs<'_>,
+    request: &Request,
+    definitions: Option<&dyn Definitions>,
+    budget: &Budget,
+    receiver: Receiver<'_, Batch>,
+) -> Result<Effort> {
+    let tasks = Tasks::new(jobs.list.iter().map(|job| job.weight));
+    let turns = Turns::new(receiver, &request.cancel);
     let (effort, failure) = (Mutex::new(Effort::default()), OnceLock::new());
     let work = || -> Result<(), Halt> {
         let mut verifier = Verifier::new(jobs, request, definitions, budget);
