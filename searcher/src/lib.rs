@@ -46,6 +46,8 @@ mod overlap;
 mod pattern;
 mod plan;
 mod request;
+#[doc(hidden)]
+pub mod ripgrep;
 mod runs;
 mod search;
 mod sink;

@@ -1,0 +1,91 @@
+//! A file's candidate blocks as a text that any line searcher can take for the file.
+//!
+//! Each line that is left out becomes an empty one, so the others keep their numbers. If only the
+//! third line of `ab⏎cd⏎ef⏎gh⏎` is a candidate, the excerpt is `⏎⏎ef⏎⏎`. The last empty line stands
+//! for all the rest. Offsets do move, and [`Excerpt::offset_in_file`] moves them back.
+
+use std::io;
+
+use csearch_indexer::Source;
+
+use super::haystack::{Blocks, Extent, Haystack};
+use crate::error::Result;
+use crate::runs::{block_start, runs_around};
+
+/// Past this size, streaming the whole file is no slower and takes less memory.
+const MOST_BYTES: u64 = 1 << 20;
+
+/// One thread's buffer for excerpts.
+#[derive(Default)]
+pub struct Excerpt {
+    buffer: Vec<u8>,
+    length: usize,
+    /// Where each stretch starts, in the excerpt and in the file.
+    stretches: Vec<(u64, u64)>,
+}
+
+impl Excerpt {
+    /// Reads what may match of `haystack`, and the `context` lines before and after that. False if
+    /// the file must be searched whole, which is also where any failure will show.
+    pub fn load(&mut self, haystack: &Haystack<'_>, context: (u64, u64)) -> bool {
+        self.length = 0;
+        self.stretches.clear();
+        match &haystack.extent {
+            Extent::Whole => false,
+            Extent::Nothing => true,
+            Extent::Blocks(blocks) => self.read(blocks, context).unwrap_or(false),
+        }
+    }
+
+    /// What the last [`load`](Excerpt::load) read.
+    pub fn text(&self) -> &[u8] {
+        &self.buffer[..self.length]
+    }
+
+    /// The offset in the file that one in the excerpt stands for.
+    pub fn offset_in_file(&self, offset: u64) -> u64 {
+        let after = self.stretches.partition_point(|&(start, _)| start <= offset);
+        self.stretches[..after].last().map_or(offset, |(start, in_file)| in_file + offset - start)
+    }
+
+    fn read(&mut self, blocks: &Blocks<'_>, context: (u64, u64)) -> Result<bool> {
+        let (segment, entry) = (blocks.segment, blocks.segment.entry(blocks.entry)?);
+        let failed = |cause: io::Error| csearch_indexer::Error::at(&entry.path, cause);
+        let source = Source::open(&entry.path, blocks.root).map_err(failed)?;
+        let Some(source) = source.filter(|source| source.stamp().matches(entry.stamp)) else {
+            return Ok(false);
+        };
+        let mut runs = Vec::new();
+        runs_around(segment, &entry, &blocks.picks, context, &mut runs)?;
+        let (mut line, mut end, mut bytes) = (1, 0, 0);
+        for run in runs {
+            let first = segment.block(run.start)?;
+            end = block_start(segment, &entry, run.end)?;
+            let (gap, length) = (first.line.saturating_sub(line), end.saturating_sub(first.offset));
+            bytes += length;
+            if bytes > MOST_BYTES || gap > entry.size {
+                return Ok(false);
+            }
+            self.extend(gap).fill(b'\n');
+            self.stretches.push((self.length as u64, first.offset));
+            source.read_at(self.extend(length), first.offset).map_err(failed)?;
+            if run.end < entry.blocks.end {
+                line = segment.block(run.end)?.line;
+            }
+        }
+        if end < entry.size {
+            self.extend(1).fill(b'\n');
+            self.stretches.push((self.length as u64, entry.size));
+        }
+        Ok(true)
+    }
+
+    fn extend(&mut self, bytes: u64) -> &mut [u8] {
+        let start = self.length;
+        self.length += bytes as usize;
+        if self.buffer.len() < self.length {
+            self.buffer.resize(self.length, 0);
+        }
+        &mut self.buffer[start..self.length]
+    }
+}
