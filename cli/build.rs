@@ -8,7 +8,7 @@ fn main() {
         && target("CARGO_CFG_TARGET_ENV") == "gnu"
         && is_dynamic
     {
-        for program in ["csearch", "cgrep"] {
+        for program in ["csearch", "cgrep", "csrg"] {
             println!(
                 "cargo::rustc-link-arg-bin={program}=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive"
             );

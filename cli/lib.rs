@@ -2,12 +2,16 @@
 #![doc(hidden)]
 
 mod autowatch;
+mod config;
 mod index;
+mod platform;
 mod print;
 mod program;
+mod ripgrep;
 mod search;
 mod serve;
 
 pub use index::csindex;
+pub use ripgrep::csrg;
 pub use search::{cgrep, csearch, csearch_small};
 pub use serve::{csmcp, csweb};

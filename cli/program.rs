@@ -63,7 +63,7 @@ pub(crate) struct Common {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Generated {
+pub(crate) enum Generated {
     Man,
     CompleteBash,
     CompleteZsh,
@@ -87,17 +87,22 @@ impl Common {
     /// Does what `--generate` asks. False if it was not given.
     pub fn generate(&self, command: impl FnOnce() -> Command) -> io::Result<bool> {
         let Some(kind) = self.generate else { return Ok(false) };
-        let (mut command, mut out) = (command(), Vec::new());
-        let name = command.get_name().to_owned();
+        kind.print(command()).map(|()| true)
+    }
+}
+
+impl Generated {
+    pub fn print(self, mut command: Command) -> io::Result<()> {
+        let (name, mut out) = (command.get_name().to_owned(), Vec::new());
         let mut complete = |shell| clap_complete::generate(shell, &mut command, &name, &mut out);
-        match kind {
+        match self {
             Generated::CompleteBash => complete(Shell::Bash),
             Generated::CompleteZsh => complete(Shell::Zsh),
             Generated::CompleteFish => complete(Shell::Fish),
             Generated::CompletePowershell => complete(Shell::PowerShell),
             Generated::Man => clap_mangen::Man::new(command).render(&mut out)?,
         }
-        io::stdout().write_all(&out).map(|()| true)
+        io::stdout().write_all(&out)
     }
 }
 

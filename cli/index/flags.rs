@@ -139,13 +139,6 @@ impl TreeFlags {
             options.max_filesize = limit;
         }
     }
-
-    /// Whether they would leave `options` as they are.
-    pub fn agrees_with(&self, options: &RootOptions) -> bool {
-        let mut changed = options.clone();
-        self.apply(&mut changed);
-        changed == *options
-    }
 }
 
 /// The flags that would set `options`.

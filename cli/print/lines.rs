@@ -19,9 +19,17 @@ pub(crate) struct Layout {
     /// The line is printed once for each match.
     pub per_match: bool,
     pub only_matching: bool,
-    /// `--` goes between runs of lines.
-    pub separates: bool,
+    pub byte_offset: bool,
+    /// The line that goes between runs of lines.
+    pub separator: Option<Vec<u8>>,
+    /// What follows the path and the numbers of a selected line, and of context.
+    pub after_match_field: Vec<u8>,
+    pub after_context_field: Vec<u8>,
+    /// White space at the start of a line is dropped.
+    pub trims: bool,
     pub omit_over: Option<usize>,
+    /// A line that is omitted is shown up to that length.
+    pub previews: bool,
     /// Long lines are cut around the match.
     pub cuts: bool,
     pub needs_spans: bool,
@@ -40,6 +48,7 @@ struct Rows<'a> {
     layout: &'a Layout,
     file: &'a File<'a>,
     is_selected: bool,
+    offset: u64,
     text: &'a [u8],
     spans: &'a [Range<usize>],
 }
@@ -56,8 +65,12 @@ impl Lines {
                 out.path(file, Place { line: line.number, column: 1 });
                 out.raw(if out.style.null { b"\0" } else { b"\n" });
             }
-        } else if layout.separates && self.has_printed && self.next != Some(line.number) {
-            out.raw(b"--\n");
+        } else if let Some(separator) = &layout.separator
+            && self.has_printed
+            && self.next != Some(line.number)
+        {
+            out.raw(separator);
+            out.raw(b"\n");
         }
         let length = if self.is_multi_line {
             line.text.split_inclusive(|&byte| byte == b'\n').count()
@@ -67,8 +80,15 @@ impl Lines {
         (self.next, self.has_printed) = (Some(line.number.saturating_add(length as u64)), true);
 
         let (text, spans) = replaced(line);
-        let mut rows =
-            Rows { out, layout, file, is_selected: line.is_selected, text: &text, spans: &spans };
+        let mut rows = Rows {
+            out,
+            layout,
+            file,
+            is_selected: line.is_selected,
+            offset: line.offset,
+            text: &text,
+            spans: &spans,
+        };
         match self.is_multi_line && line.is_selected {
             true => rows.several(line.number),
             false => rows.one(line.number, 0..text.len(), &spans),
@@ -77,7 +97,7 @@ impl Lines {
 
     pub fn end(&mut self, out: &mut Out, file: &File<'_>, found: &Found) {
         self.next = None;
-        if found.is_binary {
+        if found.is_binary && found.lines > 0 {
             out.path(file, Place::TOP);
             out.raw(b": binary file matches\n");
         }
@@ -149,10 +169,18 @@ impl Rows<'_> {
         parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().into_iter()
     }
 
-    fn row(&mut self, number: u64, column: Option<usize>, shown: Range<usize>) {
-        self.prefix(number, column);
+    fn row(&mut self, number: u64, column: Option<usize>, mut shown: Range<usize>) {
+        self.prefix(number, column, shown.start);
+        if self.layout.trims {
+            let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t' | b'\x0B' | b'\x0C');
+            shown.start += self.text[shown.clone()].iter().take_while(is_blank).count();
+        }
         let text = &self.text[shown.clone()];
-        if self.layout.omit_over.is_some_and(|most| text.len() > most) {
+        let limit = self.layout.omit_over.filter(|&most| text.len() > most);
+        if let Some(most) = limit.filter(|_| self.layout.previews) {
+            return self.preview(shown, most);
+        }
+        if limit.is_some() {
             let note = match self.spans.len() {
                 _ if self.spans.is_empty() && !self.is_selected => {
                     "[Omitted long context line]\n".to_owned()
@@ -175,20 +203,44 @@ impl Rows<'_> {
             whole.clone()
         };
         self.out.raw(if kept.start > whole.start { "…".as_bytes() } else { b"" });
-        let mut at = kept.start;
+        self.painted(kept.clone());
+        self.out.raw(if kept.end < whole.end { "…\n".as_bytes() } else { b"\n" });
+    }
+
+    /// The first `most` characters of a line that is too long, and how many matches the rest has.
+    fn preview(&mut self, line: Range<usize>, most: usize) {
+        let end = line.start + without_line_end(&self.text[line.clone()]).len();
+        let mut starts = (line.start..end).filter(|&at| self.text[at] & 0xC0 != 0x80);
+        let cut = starts.nth(most).unwrap_or(end);
+        self.painted(line.start..cut);
+        let note =
+            match self.spans.iter().filter(|span| (cut..line.end).contains(&span.start)).count() {
+                _ if self.spans.is_empty() => " [... omitted end of long line]\n".to_owned(),
+                1 => " [... 1 more match]\n".to_owned(),
+                count => format!(" [... {count} more matches]\n"),
+            };
+        self.out.raw(note.as_bytes());
+    }
+
+    #[inline]
+    fn painted(&mut self, range: Range<usize>) {
+        let mut at = range.start;
         if self.out.style.color {
-            for part in self.parts(kept.clone()) {
+            for part in self.parts(range.clone()) {
                 self.out.text(&self.text[at..part.start], Paint::None);
                 self.out.text(&self.text[part.clone()], Paint::Match);
                 at = part.end;
             }
         }
-        self.out.text(&self.text[at..kept.end], Paint::None);
-        self.out.raw(if kept.end < whole.end { "…\n".as_bytes() } else { b"\n" });
+        self.out.text(&self.text[at..range.end], Paint::None);
     }
 
-    fn prefix(&mut self, number: u64, column: Option<usize>) {
-        let (out, separator) = (&mut *self.out, if self.is_selected { b":" } else { b"-" });
+    /// For a row that shows the text from `start`.
+    fn prefix(&mut self, number: u64, column: Option<usize>, start: usize) {
+        let Layout { after_match_field, after_context_field, .. } = self.layout;
+        let separator: &[u8] =
+            if self.is_selected { after_match_field } else { after_context_field };
+        let out = &mut *self.out;
         let place = Place { line: number, column: column.unwrap_or(0) as u64 + 1 };
         if out.style.names_lines && !self.layout.heading {
             out.path(self.file, place);
@@ -199,7 +251,14 @@ impl Rows<'_> {
             out.raw(separator);
         }
         if self.layout.column && column.is_some() {
-            out.number(place.column, Paint::None);
+            out.number(place.column, Paint::Column);
+            out.raw(separator);
+        }
+        if self.layout.byte_offset {
+            // A row for one match has that match's offset.
+            let within =
+                if self.layout.per_match && !self.layout.only_matching { column } else { None };
+            out.number(self.offset + (start + within.unwrap_or(0)) as u64, Paint::Column);
             out.raw(separator);
         }
     }

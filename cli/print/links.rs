@@ -1,5 +1,8 @@
 //! The URLs that make results clickable on a terminal, from ripgrep's `--hyperlink-format`.
 
+use std::path::Path;
+use std::process::{Command, Stdio};
+
 use anyhow::{Context, Result};
 use grep_printer::HyperlinkFormat;
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_encode};
@@ -18,8 +21,8 @@ enum Piece {
 }
 
 impl Links {
-    /// `None` for the format `none`.
-    pub fn new(format: &str) -> Result<Option<Links>> {
+    /// `None` for the format `none`. `hostname_bin` is as for [`hostname`].
+    pub fn new(format: &str, hostname_bin: Option<&Path>) -> Result<Option<Links>> {
         let checked: HyperlinkFormat = format.parse().context("in --hyperlink-format")?;
         let is_alias = !format.contains('{');
         let resolved = if is_alias { checked.to_string() } else { format.to_owned() };
@@ -30,7 +33,7 @@ impl Links {
                 [b'{', ..] => rest.find('}').map_or(rest.len(), |end| end + 1),
                 _ => rest.find(['{', '}']).unwrap_or(rest.len()).max(1),
             };
-            pieces.push(Piece::of(&rest[..length]));
+            pieces.push(Piece::of(&rest[..length], hostname_bin));
             rest = &rest[length..];
         }
         Ok((!pieces.is_empty()).then_some(Links(pieces)))
@@ -54,14 +57,12 @@ impl Links {
 }
 
 impl Piece {
-    fn of(text: &str) -> Piece {
+    fn of(text: &str, hostname_bin: Option<&Path>) -> Piece {
         match text {
             "{path}" => Piece::Path,
             "{line}" => Piece::Line,
             "{column}" => Piece::Column,
-            "{host}" => {
-                Piece::Text(encoded(grep_cli::hostname().unwrap_or_default().as_encoded_bytes()))
-            }
+            "{host}" => Piece::Text(encoded(hostname(hostname_bin).unwrap_or_default().as_bytes())),
             "{wslprefix}" => Piece::Text(
                 percent_encode(wsl_prefix().unwrap_or_default().as_bytes(), CONTROLS).collect(),
             ),
@@ -69,6 +70,17 @@ impl Piece {
             _ => Piece::Text(percent_encode(text.as_bytes(), CONTROLS).collect()),
         }
     }
+}
+
+/// What `program` prints, or if there is none or it fails, the system's name.
+pub(crate) fn hostname(program: Option<&Path>) -> Option<String> {
+    let printed = program.and_then(|program| {
+        let mut command = Command::new(grep_cli::resolve_binary(program).ok()?);
+        let output = command.stdin(Stdio::null()).output().ok()?;
+        let name = String::from_utf8(output.stdout).ok()?.trim().to_owned();
+        (output.status.success() && !name.is_empty()).then_some(name)
+    });
+    printed.or_else(|| grep_cli::hostname().ok()?.into_string().ok())
 }
 
 /// What Windows puts before a path of this Linux system, if that runs inside Windows.

@@ -5,6 +5,7 @@ mod lines;
 mod links;
 pub(crate) mod messages;
 mod out;
+mod palette;
 mod patch;
 mod patch_names;
 
@@ -13,12 +14,13 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use csearch_searcher::{Error, File, Found, Line, Order, Request, Sink, Stats};
+use csearch_searcher::{Error, File, Found, Line, Order, Report, Request, Sink, Stats};
 pub(crate) use lines::Layout;
-pub(crate) use links::{Links, wsl_prefix};
+pub(crate) use links::{Links, hostname, wsl_prefix};
 use messages::Tally;
 use out::{Out, Paint, Place};
 pub(crate) use out::{Style, harmless};
+pub(crate) use palette::{Palette, color_specs};
 pub(crate) use patch::{PATCH_CONTEXT, Patch};
 pub(crate) use patch_names::Names;
 
@@ -36,6 +38,7 @@ pub(crate) enum Format {
 pub(crate) struct Printer {
     program: Program,
     format: Format,
+    report: Report,
     out: Out,
     lines: lines::Lines,
     json: json::Json,
@@ -61,9 +64,11 @@ impl Printer {
         let counts_files = prints_stats || matches!(format, Format::Json { .. });
         Printer {
             program,
-            counted: (counts_files && request.order != Order::Path).then(HashSet::new),
+            counted: (counts_files && matches!(request.order, Order::Ranked { .. }))
+                .then(HashSet::new),
             counts_matches: matches!(format, Format::Counts { of_matches } if of_matches || is_multi_line),
             format,
+            report: request.report,
             out: Out::new(style),
             lines: lines::Lines::new(is_multi_line),
             json: json::Json::default(),
@@ -112,7 +117,8 @@ impl Sink for Printer {
     }
 
     fn end(&mut self, file: &File<'_>, found: &Found) -> ControlFlow<()> {
-        self.found_any = true;
+        self.found_any |=
+            found.lines > 0 || matches!(self.report, Report::Files | Report::FilesWithoutMatch);
         self.tally.matches += found.matches;
         self.tally.lines += found.lines;
         let is_new = self.counted.as_mut().is_none_or(|files| files.insert(file.shown.to_vec()));
@@ -148,7 +154,7 @@ impl Sink for Printer {
                 }
             }
         }
-        if self.out.style.is_terminal { self.out.flush() } else { self.out.flush_if_due() }
+        if self.out.style.is_buffered { self.out.flush_if_due() } else { self.out.flush() }
     }
 
     fn flush(&mut self) -> ControlFlow<()> {
@@ -158,6 +164,8 @@ impl Sink for Printer {
     fn problem(&mut self, error: Error) {
         self.failed = true;
         let _ = self.out.flush();
-        self.program.warn(error);
+        if !self.out.style.is_silent {
+            self.program.warn(error);
+        }
     }
 }

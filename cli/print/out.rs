@@ -8,13 +8,19 @@ use csearch_indexer::path;
 use csearch_searcher::File;
 
 use super::links::Links;
+use super::palette::Palette;
 
 /// What a pipe holds.
 const BUFFER_BYTES: usize = 60 << 10;
 
 pub(crate) struct Style {
     pub is_terminal: bool,
+    pub is_buffered: bool,
+    /// Whether files that cannot be searched go unmentioned.
+    pub is_silent: bool,
     pub color: bool,
+    pub palette: Palette,
+    pub path_separator: Option<u8>,
     pub links: Option<Links>,
     pub null: bool,
     pub names_counts: bool,
@@ -26,6 +32,7 @@ pub(super) enum Paint {
     None,
     Path,
     Number,
+    Column,
     Match,
 }
 
@@ -66,13 +73,17 @@ impl Out {
     /// Bytes from a file, or from its name.
     #[inline]
     pub fn text(&mut self, bytes: &[u8], paint: Paint) {
-        let is_painted = self.style.color && paint != Paint::None;
+        let code: &[u8] = match paint {
+            _ if !self.style.color => b"",
+            Paint::None => b"",
+            Paint::Path => &self.style.palette.path,
+            Paint::Number => &self.style.palette.number,
+            Paint::Column => &self.style.palette.column,
+            Paint::Match => &self.style.palette.matched,
+        };
+        let is_painted = !code.is_empty();
         if is_painted {
-            self.raw(match paint {
-                Paint::Path => b"\x1b[35m",
-                Paint::Number => b"\x1b[32m",
-                _ => b"\x1b[1;31m",
-            });
+            self.buffer.extend_from_slice(code);
         }
         match self.style.is_terminal {
             true => self.raw(harmless(bytes).as_bytes()),
@@ -89,16 +100,23 @@ impl Out {
 
     #[inline]
     pub fn path(&mut self, file: &File<'_>, place: Place) {
-        let Some([here, home]) = &self.near else { return self.text(&file.shown, Paint::Path) };
+        let Some([here, home]) = &self.near else { return self.path_text(&file.shown) };
         let under = |dir: &Option<Vec<u8>>| {
             path::relative(&file.shown, dir.as_ref()?).filter(|rest| !rest.is_empty())
         };
         let short = under(here)
             .map(<[u8]>::to_vec)
             .or_else(|| under(home).map(|rest| path::join(b"~", rest)));
-        self.linked(file, place, |out| {
-            out.text(short.as_deref().unwrap_or(&file.shown), Paint::Path)
-        });
+        self.linked(file, place, |out| out.path_text(short.as_deref().unwrap_or(&file.shown)));
+    }
+
+    #[inline]
+    fn path_text(&mut self, path: &[u8]) {
+        let Some(separator) = self.style.path_separator else {
+            return self.text(path, Paint::Path);
+        };
+        let swap = |&byte: &u8| if byte == b'/' { separator } else { byte };
+        self.text(&path.iter().map(swap).collect::<Vec<_>>(), Paint::Path);
     }
 
     /// Makes what `label` writes a link to the line, where links are on.

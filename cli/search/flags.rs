@@ -27,11 +27,14 @@ Examples:
 
 Patterns use RE2's syntax. Exit status: 0 for a match, 1 for none, 2 for an error.";
 
+pub(super) const CSEARCH: Program = Program("csearch");
+pub(super) const CGREP: Program = Program("cgrep");
+
 pub(super) const FILE_LINKS: &str = "default";
 
 /// Flags that mean nothing without an index. `cgrep` accepts them, as the config file is shared.
-const INDEX_ONLY: [&str; 8] =
-    ["index", "autowatch", "no_autowatch", "cached", "no_cached", "brute", "sym", "words"];
+const INDEX_ONLY: [&str; 9] =
+    ["index", "repo", "autowatch", "no_autowatch", "cached", "no_cached", "brute", "sym", "words"];
 
 #[derive(Debug, Default, Parser, PartialEq)]
 #[command(version, disable_help_flag = true, args_override_self = true, max_term_width = 100)]
@@ -119,6 +122,9 @@ pub(super) struct Flags {
     /// Those of both, in the order given, each with whether it is wanted
     #[arg(skip)]
     pub types: Vec<(String, bool)>,
+    /// Search the repositories whose name matches REGEX
+    #[arg(long, value_name = "REGEX", help_heading = "Files")]
+    pub repo: Vec<String>,
     /// List the file types
     #[arg(long, help_heading = "Files")]
     pub type_list: bool,
@@ -242,6 +248,15 @@ pub(super) struct Flags {
     /// Do not read the config file
     #[arg(long)]
     pub no_config: bool,
+    /// The rest of ripgrep's flags
+    #[arg(skip)]
+    pub borrowed: Vec<(&'static str, Option<OsString>)>,
+    #[arg(skip)]
+    pub unicode: bool,
+    #[arg(skip)]
+    pub dot_matches_line_end: bool,
+    #[arg(skip)]
+    pub hostname_bin: Option<PathBuf>,
     /// Never start the watcher in the background
     #[arg(long, overrides_with = "autowatch")]
     pub no_autowatch: bool,
@@ -270,7 +285,7 @@ pub(super) enum Automaton {
 
 pub(super) fn command(program: Program) -> Command {
     let command = Flags::command().name(program.0);
-    if program == super::CSEARCH {
+    if program == CSEARCH {
         return command.about("Search indexed code with a regex").after_help(CSEARCH_EXAMPLES);
     }
     let command =

@@ -1,9 +1,10 @@
 //! `csearch` and `cgrep`: the same program, with and without an index.
 
-mod config;
+mod borrowed;
 mod explain;
 mod flags;
 mod parse;
+mod repositories;
 mod resolve;
 mod sibling;
 
@@ -12,17 +13,16 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
+use borrowed::Borrowed;
 use csearch_engine::{Regex, syntax::Syntax};
 use csearch_indexer::{Error, Index, path};
-use csearch_searcher::{Stats, file_types, search, search_text};
-use flags::{Automaton, Flags};
+use csearch_searcher::{Stats, search, search_text};
+use flags::{Automaton, CGREP, CSEARCH, Flags};
 
 use crate::autowatch;
-use crate::print::Printer;
+use crate::print::{Format, Printer};
 use crate::program::{Program, counted};
-
-const CSEARCH: Program = Program("csearch");
-const CGREP: Program = Program("cgrep");
+use crate::ripgrep::{filters, help};
 
 /// The most states that `--dot dfa` draws.
 const DRAWN_STATES: usize = 2000;
@@ -51,12 +51,14 @@ fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
     if !IS_FULL && flags.uses_definitions() && program == CSEARCH {
         return sibling::run();
     }
-    if flags.common.generate(|| flags::command(program))? {
+    let more = Borrowed::take_from(&mut flags)?;
+    if flags.common.generate(|| borrowed::extend(flags::command(program)))? {
         return Ok(0);
     } else if flags.type_list {
-        let lines =
-            file_types().into_iter().map(|(name, globs)| format!("{name}: {}\n", globs.join(", ")));
-        io::stdout().write_all(lines.collect::<String>().as_bytes())?;
+        io::stdout().write_all(filters::describe(&filters::types(&more.0.types)?).as_bytes())?;
+        return Ok(0);
+    } else if let Some(notice) = more.0.notice {
+        help::print(notice)?;
         return Ok(0);
     }
     let patterns = flags.take_patterns()?;
@@ -71,13 +73,18 @@ fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
     }
 
     let index = choose_sources(program, &mut flags)?;
-    let style = flags.style()?;
-    let format = flags.format(&style, index.as_ref())?;
+    let mut style = flags.style()?;
+    more.adjust_style(&mut style);
+    let mut format = flags.format(&style, index.as_ref())?;
+    if let Format::Lines(layout) = &mut format {
+        more.adjust_layout(layout);
+    }
     let subject = match IS_FULL {
         true => flags.with_definitions(&patterns, index.as_ref())?,
         false => flags.without_definitions(&patterns)?,
     };
-    let mut request = flags.request(subject, &format)?;
+    let mut request = flags.request(subject, &format, &more)?;
+    repositories::narrow(&flags.repo, index.as_ref(), &mut request.files)?;
     request.read_streams = program == CGREP;
     let mut printer = Printer::new(program, format, style, &request, flags.stats);
     let search = if IS_FULL { search } else { search_text };
@@ -89,6 +96,10 @@ fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
         io::stderr().write_all(
             explain::describe(&stats, totals, flags.cached, flags.explain)?.as_bytes(),
         )?;
+    }
+    if let Some(index) = index.as_ref().filter(|_| flags.paths.is_empty() && flags.repo.is_empty())
+    {
+        remark_if_elsewhere(program, index);
     }
     let paths = stats.swept + stats.changed_files;
     let may_hint = index
@@ -108,20 +119,23 @@ fn choose_sources(program: Program, flags: &mut Flags) -> Result<Option<Index>> 
         }
         return Ok(None);
     }
-    let index = match flags.common.open_index() {
-        Err(Error::NoIndex(_) | Error::NoHome) if !flags.paths.is_empty() => return Ok(None),
-        index => index?,
-    };
-    if index.roots().iter().all(|root| flags.tree.agrees_with(&root.options)) {
-        return Ok(Some(index));
+    match flags.common.open_index() {
+        Err(Error::NoIndex(_) | Error::NoHome) if !flags.paths.is_empty() => Ok(None),
+        index => Ok(Some(index?)),
     }
-    // The index lacks the files that these flags ask for.
-    if flags.paths.is_empty() {
-        let mut roots: Vec<_> = index.roots().iter().map(|root| &root.path).collect();
-        roots.dedup_by(|inner, outer| path::is_within(inner, outer));
-        flags.paths.extend(roots.into_iter().map(|root| path::to_os(root).into_owned()));
+}
+
+/// The matches are then other projects', which is easy to mistake for this one's having none.
+fn remark_if_elsewhere(program: Program, index: &Index) {
+    if io::stdout().is_terminal()
+        && let Ok(here) = path::resolve(".".as_ref())
+        && index.root_of(&here).is_none()
+    {
+        program.warn(
+            "the current directory is in no root, so it was not searched; \
+             give `.` as the PATH, or run `csindex .`",
+        );
     }
-    Ok(None)
 }
 
 fn remark(program: Program, stats: &Stats, may_hint: bool) {

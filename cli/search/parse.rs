@@ -6,10 +6,11 @@
 use std::ffi::OsString;
 
 use anyhow::{Result, anyhow};
-use clap::FromArgMatches;
+use clap::{Command, FromArgMatches};
 
-use super::config;
+use super::borrowed;
 use super::flags::{self, FILE_LINKS, Flags};
+use crate::config;
 use crate::program::{self, Program};
 
 /// Exits if the command line is wrong, or asks for help.
@@ -40,8 +41,15 @@ fn parse(program: Program, arguments: &[OsString]) -> Result<Flags, clap::Error>
 }
 
 fn by_clap(program: Program, arguments: &[OsString]) -> Result<Flags, clap::Error> {
-    let matches = flags::command(program).no_binary_name(true).try_get_matches_from(arguments)?;
+    let run = |command: Command| command.no_binary_name(true).try_get_matches_from(arguments);
+    let (matches, is_extended) = match run(flags::command(program)) {
+        Ok(matches) => (matches, false),
+        Err(_) => (run(borrowed::extend(flags::command(program)))?, true),
+    };
     let mut flags = Flags::from_arg_matches(&matches)?;
+    if is_extended {
+        flags.borrowed = borrowed::given(&matches);
+    }
     let mut types = Vec::new();
     for (id, names, wanted) in [("type", &flags.r#type, true), ("type_not", &flags.type_not, false)]
     {
@@ -95,7 +103,7 @@ fn switch_on(name: &[u8], flags: &mut Flags) -> Option<()> {
 #[test]
 fn what_is_read_directly_is_what_clap_reads() {
     let mut words = ["--", "-", "", "x", "a/b", "-inw", "-Sl", "-ni1"].map(String::from).to_vec();
-    for flag in flags::command(super::CSEARCH).get_arguments() {
+    for flag in flags::command(flags::CSEARCH).get_arguments() {
         let names =
             [flag.get_short().map(|c| format!("-{c}")), flag.get_long().map(|s| format!("--{s}"))];
         words.extend(names.into_iter().flatten());
@@ -108,7 +116,7 @@ fn what_is_read_directly_is_what_clap_reads() {
         if let Some(flags) =
             directly(&arguments).filter(|_| arguments.len() > 2 || rng.u8(..20) == 0)
         {
-            assert_eq!(flags, by_clap(super::CSEARCH, &arguments).unwrap(), "{arguments:?}");
+            assert_eq!(flags, by_clap(flags::CSEARCH, &arguments).unwrap(), "{arguments:?}");
             compared += 1;
         }
     }

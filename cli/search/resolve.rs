@@ -6,13 +6,15 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
 use csearch_engine::{ErrorKind, Options};
-use csearch_indexer::Index;
+use csearch_indexer::{Index, RootOptions};
 use csearch_searcher::{Dialect, Error, Order, Pattern, Report, Request, Subject};
 use csearch_symbols::Symbols;
 
-use super::config;
+use super::borrowed::Borrowed;
 use super::flags::{FILE_LINKS, Flags, When};
-use crate::print::{Format, Layout, Links, Names, PATCH_CONTEXT, Patch, Style};
+use crate::config;
+use crate::index::TreeFlags;
+use crate::print::{Format, Layout, Links, Names, PATCH_CONTEXT, Palette, Patch, Style};
 
 /// How many names `--words` finds.
 const BEST_NAMES: usize = 20;
@@ -45,6 +47,7 @@ impl Flags {
     fn options(&self) -> Options {
         Options::new()
             .literal(self.fixed_strings)
+            .unicode(self.unicode)
             .ignore_case(self.ignore_case)
             .smart_case(self.smart_case)
     }
@@ -69,7 +72,9 @@ impl Flags {
         let mut dialect = self.dialect();
         // A template numbers the groups of all patterns in one sequence, which a set does not.
         dialect.many = !self.patterns_from.is_empty() && self.replace.is_none();
-        let pattern = Pattern::with_dialect(patterns, self.main_options(), dialect);
+        let flag = if self.dot_matches_line_end { "(?s)" } else { "" };
+        let patterns: Vec<_> = patterns.iter().map(|pattern| format!("{flag}{pattern}")).collect();
+        let pattern = Pattern::with_dialect(&patterns, self.main_options(), dialect);
         Ok(Request::new(pattern.map_err(advise)?))
     }
 
@@ -105,7 +110,12 @@ impl Flags {
     }
 
     /// `request` with all that the other flags say.
-    pub(super) fn request(&self, mut request: Request, format: &Format) -> Result<Request> {
+    pub(super) fn request(
+        &mut self,
+        mut request: Request,
+        format: &Format,
+        more: &Borrowed,
+    ) -> Result<Request> {
         let conditions = |patterns: &[String]| -> Result<Vec<_>> {
             let compile =
                 |pattern| Pattern::with_dialect(&[pattern], self.options(), self.dialect());
@@ -121,21 +131,31 @@ impl Flags {
         (request.threads, request.explain) =
             (self.threads.filter(|&threads| threads > 0), self.explain || self.verbose);
         request.paths.clone_from(&self.paths);
-        self.tree.apply(&mut request.unindexed);
-        request.unindexed.validate()?;
-        self.filter(&mut request)?;
+        self.filter(&mut request, more)?;
         self.reporting(format, &mut request);
+        more.adjust_request(self, &mut request)?;
+        if self.tree != TreeFlags::default() || more.widens() {
+            let (tree, widen) = (std::mem::take(&mut self.tree), more.widening());
+            let adjust = move |options: &mut RootOptions| {
+                tree.apply(options);
+                widen(options);
+            };
+            adjust(&mut request.unindexed);
+            request.unindexed.validate()?;
+            request.root_options = Some(Arc::new(adjust));
+        }
         Ok(request)
     }
 
-    fn filter(&self, request: &mut Request) -> Result<()> {
+    fn filter(&self, request: &mut Request, more: &Borrowed) -> Result<()> {
         if let Some(pattern) = &self.path_regex {
             request.files.path_regex(pattern).context("in -f")?;
         }
-        if !self.glob.is_empty() {
+        if !self.glob.is_empty() && !more.has_globs() {
             request.files.globs(&self.glob)?;
         }
         if !self.types.is_empty()
+            && !more.has_types()
             && let Err(error) = request.files.types(&self.types)
         {
             bail!("{error}; --type-list shows the types");
@@ -181,12 +201,16 @@ impl Flags {
         let is_linked = is_terminal && color;
         // A format is checked even where it is not used, so that a mistake shows at once.
         let links = match is_linked || self.hyperlink_format != FILE_LINKS {
-            true => Links::new(&self.hyperlink_format)?,
+            true => Links::new(&self.hyperlink_format, self.hostname_bin.as_deref())?,
             false => None,
         };
         Ok(Style {
             is_terminal,
+            is_buffered: !is_terminal,
+            is_silent: false,
             color,
+            palette: Palette::default(),
+            path_separator: None,
             links: links.filter(|_| is_linked),
             null: self.null,
             // As in Go codesearch, `-h` does not take the path from a count.
@@ -226,7 +250,12 @@ impl Flags {
             column,
             per_match: self.vimgrep,
             only_matching: self.only_matching,
-            separates: context != [0, 0],
+            byte_offset: false,
+            separator: (context != [0, 0]).then(|| b"--".to_vec()),
+            after_match_field: b":".to_vec(),
+            after_context_field: b"-".to_vec(),
+            trims: false,
+            previews: false,
             omit_over: self.max_columns.filter(|&most| most > 0),
             cuts,
             needs_spans: style.color

@@ -7,6 +7,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::platform::become_program;
+
 const NAME: &str = "csearch-full";
 
 /// Runs it with this program's arguments, and returns its exit status.
@@ -18,14 +20,4 @@ pub(super) fn run() -> Result<u8> {
     become_program(command).with_context(|| {
         format!("this search needs {}, which is installed with csearch", program.display())
     })
-}
-
-#[cfg(unix)]
-fn become_program(mut command: Command) -> std::io::Result<u8> {
-    Err(std::os::unix::process::CommandExt::exec(&mut command))
-}
-
-#[cfg(not(unix))]
-fn become_program(mut command: Command) -> std::io::Result<u8> {
-    Ok(command.status()?.code().map_or(2, |code| code as u8))
 }

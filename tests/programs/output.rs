@@ -151,3 +151,12 @@ fn links_follow_the_format() {
         site.refuses(&format!("csearch --hyperlink-format '{format}' x"), "in --hyperlink-format");
     }
 }
+
+#[test]
+fn a_terminal_is_told_when_the_current_directory_is_in_no_root() {
+    let site = Site::with(&[("a", "marker\n")]);
+    let is_told = |line| on_terminal(&site, line).contains("is in no root");
+    assert!(is_told("mkdir ~/other; cd ~/other; csearch marker"));
+    assert!(!is_told("csearch marker") && !is_told("cd ~/other; csearch marker ."));
+    assert_eq!(site.run("cd ~/other; csearch marker").err, "");
+}

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 /// The file's path and its arguments. The usual file need not exist; one that is named must.
-pub(super) fn read() -> Result<Option<(PathBuf, Vec<OsString>)>> {
+pub(crate) fn read() -> Result<Option<(PathBuf, Vec<OsString>)>> {
     let path = match std::env::var_os("CSEARCH_CONFIG") {
         Some(named) => Some(PathBuf::from(named)).filter(|named| !named.as_os_str().is_empty()),
         None => {
@@ -24,8 +24,15 @@ pub(super) fn read() -> Result<Option<(PathBuf, Vec<OsString>)>> {
     )))
 }
 
+/// False if the file's last word on it is `--no-autowatch`. `csrg` heeds that and no other line.
+pub(crate) fn allows_autowatch() -> bool {
+    let Ok(Some((_, arguments))) = read() else { return true };
+    let last = arguments.iter().rfind(|word| *word == "--autowatch" || *word == "--no-autowatch");
+    last.is_none_or(|word| word == "--autowatch")
+}
+
 /// The lines of a text file, however it was saved. `-` is standard input.
-pub(super) fn lines(path: &std::path::Path) -> Result<Vec<String>> {
+pub(crate) fn lines(path: &std::path::Path) -> Result<Vec<String>> {
     let read = || {
         let bytes = match path.as_os_str() == "-" {
             true => std::io::Read::bytes(std::io::stdin().lock()).collect(),

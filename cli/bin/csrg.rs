@@ -1,0 +1,5 @@
+//! The `csrg` program.
+
+fn main() -> std::process::ExitCode {
+    csearch_cli::csrg()
+}
