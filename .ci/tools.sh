@@ -13,6 +13,8 @@ missing_debian_packages() {
   prints 'git version' git --version || echo git
   prints 'GNU patch' patch --version || echo patch
   prints 'Universal Ctags' ctags --version || echo universal-ctags
+  prints NVIM nvim --version || echo neovim
+  prints Emacs emacs --version || echo emacs-nox
   prints pip python3 -m ensurepip --version || echo python3-venv
   if can_use_apt && ! has_browser; then echo chromium; fi
 }

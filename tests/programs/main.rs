@@ -10,6 +10,8 @@ mod model;
 mod output;
 mod patches;
 mod ranking;
+mod ripgrep;
 mod support;
 mod symbols;
 mod watcher;
+mod widening;
