@@ -50,7 +50,7 @@ def combination(rng: random.Random, lines: list[str]) -> tuple[list[str], list[s
     mode, across_lines = rng.choice(MODES), rng.random() < 0.1
     groups = rng.sample(MATCHING, rng.randint(0, 2)) + rng.sample(FILES, rng.randint(0, 1)) + rng.sample(LAYOUT, rng.randint(0, 3))
     if across_lines:
-        groups = [["-U"], *(group for group in groups if group[0] not in ("-v", "-m1", "-m3", "-M60", "--column", "-x", "-w"))]
+        groups = [["-U"], *groups]
     if mode in (["-c"], ["--count-matches"]):
         groups = [group for group in groups if group[0] not in ("-I", "-A2", "-C3")]
     flags = [word for group in groups for word in group]

@@ -9,6 +9,7 @@ import charts
 import definitions
 import differential
 import engine
+import everyday
 import search
 import setup
 import symbols
@@ -19,9 +20,10 @@ from tools import read_queries
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="which benchmarks to run; by default all but `scale` and `cold`")
-    default = setup.PROJECT.parent / "shared/bench/kernel-queries.tsv"
+    default = Path(__file__).with_name("kernel-queries.tsv")
     parser.add_argument("--queries", type=Path, default=default, help="for the kernel: a name, a tab and a pattern a line")
     parser.add_argument("--rounds", type=int, default=7, help="how many times each query runs")
+    parser.add_argument("--only", action="append", default=[], metavar="NAME", help="for `everyday`: run just this query")
     parser.add_argument("--charts", action="store_true", help="redraw the charts in docs/")
     flags = parser.parse_args()
     setup.WORK.mkdir(parents=True, exist_ok=True)
@@ -43,6 +45,7 @@ def main() -> None:
     usual: dict[str, Callable[[], None]] = {
         "build": lambda: build.compare(setup.kernel()),
         "kernel": kernel,
+        "everyday": lambda: everyday.run(flags.rounds, flags.only),
         "mixed": mixed,
         "web": lambda: web.run(setup.kernel(), read_queries(flags.queries)),
         "symbols": symbols.run,

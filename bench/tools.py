@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,7 +35,7 @@ class Tools:
         self.store = setup.WORK / "indexes" / f"{tree.name}-{slot}"
         self.store.mkdir(parents=True, exist_ok=True)
         self.index = {name: self.store / name for name in ("csearch", "go", "xgrep")}
-        self.env = {"CSEARCHINDEX": str(self.index["csearch"])}
+        self.env = {"CSEARCHINDEX": str(self.index["csearch"]), "CSEARCH_AUTOWATCH": "0"}
 
     def build(self, tool: str) -> Command:
         """Deletes the tool's index, and returns the command that builds it."""
@@ -57,6 +58,9 @@ class Tools:
     def csearch(self, pattern: str, *flags: str) -> Command:
         return self.ours("csearch", "-n", *flags, "--", pattern)
 
+    def csrg(self, pattern: str) -> Command:
+        return self.ours("csrg", *self.ripgrep(pattern).argv[1:])
+
     def go(self, pattern: str) -> Command:
         argv = [setup.go_codesearch() / "csearch", "-n", "--", pattern]
         return Command(argv, {"CSEARCHINDEX": str(self.index["go"])})
@@ -78,3 +82,15 @@ class Tools:
                 yield
             finally:
                 watcher.terminate()
+
+    @contextmanager
+    def watching_by_itself(self) -> Iterator[None]:
+        """After one search, which starts the watcher as it would for a user, and a pause to read its results."""
+        self.env["CSEARCH_AUTOWATCH"] = "1"
+        try:
+            once(self.csearch("a first search"))
+            time.sleep(2)
+            yield
+        finally:
+            once(self.ours("csindex", "--stop"))
+            self.env["CSEARCH_AUTOWATCH"] = "0"
