@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use crate::error::{At, Error, Result};
 use crate::format::manifest::{self, Choices, Extras, Manifest};
 use crate::format::{directory, names};
-use crate::repository::{self, Repository};
+use crate::repository::{self, MIRROR_ROOT, Repository};
 use crate::{Entry, Root, RootOptions, Segment, Totals, path, platform, root};
 
 /// An open index. It takes no lock, and later updates do not affect it.
@@ -110,7 +110,17 @@ impl Index {
                 dirs.push(path::split(&segment.entry(number)?.path).0.to_vec());
             }
         }
-        Ok(self.repositories.get_or_init(|| repository::named(dirs)))
+        Ok(self.repositories.get_or_init(|| repository::named(dirs, self.mirror_root())))
+    }
+
+    /// The root that holds the text of this index's mirrors, if it has any. It is no repository itself.
+    pub fn mirror_root(&self) -> Option<&[u8]> {
+        let roots = self.roots().iter().map(|root| &root.path[..]);
+        let mut likely = roots.filter(|root| root.ends_with(MIRROR_ROOT.as_bytes()));
+        likely.find(|root| {
+            path::resolve(&self.dir)
+                .is_ok_and(|own| path::join(&own, MIRROR_ROOT.as_bytes()) == *root)
+        })
     }
 
     /// The innermost repository that holds `path`.

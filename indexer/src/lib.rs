@@ -40,7 +40,7 @@ pub use format::{Block, BlockSet, Lists, Segment};
 pub use index::Index;
 pub use location::{LOCAL_NAME, locate, locate_in};
 pub use platform::{alongside, on_threads, work_in_background};
-pub use repository::{GitDir, Repository, find_repositories};
+pub use repository::{GitDir, MIRROR_ROOT, Repository, find_repositories};
 pub use root::{Root, RootOptions};
 pub use source::Source;
 pub use text::{Basis, Decoder, Decoding};

@@ -8,6 +8,9 @@ use walkdir::WalkDir;
 use crate::error::{Error, Result};
 use crate::path;
 
+/// Where an index keeps the text of its mirrors, within its own directory.
+pub const MIRROR_ROOT: &str = "mirrors/code";
+
 /// A root, or a git checkout under one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,27 +19,34 @@ pub struct Repository {
     pub dir: Vec<u8>,
     /// The shortest ending of `dir` that no other repository in the index shares. Among
     /// `/src/web`, `/src/a/lib` and `/src/b/lib`, they are `web`, `a/lib` and `b/lib`.
+    /// A mirror's name is all of its path below [`MIRROR_ROOT`], so that others cannot change it.
     pub name: Vec<u8>,
 }
 
 /// The repositories with these top directories, in path order.
-pub(crate) fn named(mut dirs: Vec<Vec<u8>>) -> Vec<Repository> {
+pub(crate) fn named(mut dirs: Vec<Vec<u8>>, mirror_root: Option<&[u8]>) -> Vec<Repository> {
+    dirs.retain(|dir| Some(&dir[..]) != mirror_root);
     dirs.sort_by(|a, b| path::compare(a, b));
     dirs.dedup();
     let mut users = FxHashMap::<&[u8], usize>::default();
-    for ending in dirs.iter().flat_map(|dir| endings(dir)) {
+    for ending in dirs.iter().flat_map(|dir| possible_names(dir, mirror_root)) {
         *users.entry(ending).or_default() += 1;
     }
     let repository = |dir: &Vec<u8>| {
-        let name = endings(dir).find(|ending| users[ending] == 1).unwrap_or(dir);
+        let is_mirror = mirror_root.is_some_and(|root| path::is_within(dir, root));
+        let mut names = possible_names(dir, mirror_root).into_iter();
+        let name = names.find(|name| is_mirror || users[name] == 1).unwrap_or(dir);
         Repository { dir: dir.clone(), name: name.to_vec() }
     };
     dirs.iter().map(repository).collect()
 }
 
 /// Shortest first.
-fn endings(dir: &[u8]) -> impl Iterator<Item = &[u8]> {
-    path::ancestors(dir).filter_map(move |above| path::relative(dir, above))
+fn possible_names<'d>(dir: &'d [u8], mirror_root: Option<&[u8]>) -> Vec<&'d [u8]> {
+    match mirror_root.and_then(|root| path::relative(dir, root)) {
+        Some(name) => vec![name],
+        None => path::ancestors(dir).filter_map(|above| path::relative(dir, above)).collect(),
+    }
 }
 
 /// A git repository on disk.

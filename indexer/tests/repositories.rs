@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use csearch_indexer::{Index, Progress, Writer, find_repositories, path};
+use csearch_indexer::{Index, MIRROR_ROOT, Progress, Writer, find_repositories, path};
 
 fn make_git_dir(dir: &Path) {
     fs::create_dir_all(dir.join("objects")).unwrap();
@@ -13,6 +13,24 @@ fn make_git_dir(dir: &Path) {
 
 fn names(index: &Index) -> Vec<&str> {
     index.repositories().unwrap().iter().map(|found| str::from_utf8(&found.name).unwrap()).collect()
+}
+
+#[test]
+fn a_mirror_has_its_whole_name() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (index, local) = (scratch.path().join("index"), scratch.path().join("src/tool"));
+    let mut writer = Writer::open(&index, || ()).unwrap();
+    for dir in [
+        index.join(MIRROR_ROOT).join("host/acme/api"),
+        index.join(MIRROR_ROOT).join("tool"),
+        local.clone(),
+    ] {
+        make_git_dir(&dir.join(".git"));
+    }
+    writer.add(&index.join(MIRROR_ROOT), |_| ()).unwrap();
+    writer.add(&local, |_| ()).unwrap();
+    let index = writer.update(&Progress::default()).unwrap().index;
+    assert_eq!(names(&index), ["host/acme/api", "tool", "src/tool"]);
 }
 
 #[test]
