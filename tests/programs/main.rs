@@ -10,6 +10,7 @@ mod model;
 mod output;
 mod patches;
 mod ranking;
+mod released;
 mod ripgrep;
 mod support;
 mod symbols;

@@ -9,10 +9,12 @@ use std::time::{Duration, Instant};
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
 pub struct Site {
-    _scratch: tempfile::TempDir,
+    _scratch: Option<tempfile::TempDir>,
     pub home: PathBuf,
     pub tree: PathBuf,
     pub index: PathBuf,
+    /// The directory of the programs that commands run.
+    pub programs: PathBuf,
 }
 
 #[derive(Debug)]
@@ -31,8 +33,15 @@ impl Site {
     pub fn new() -> Site {
         let scratch = tempfile::tempdir().unwrap();
         let home = scratch.path().canonicalize().unwrap();
-        fs::create_dir(home.join("tree")).unwrap();
-        Site { _scratch: scratch, tree: home.join("tree"), index: home.join("index"), home }
+        Site { _scratch: Some(scratch), ..Site::at(home) }
+    }
+
+    /// In a directory that the caller removes.
+    pub fn at(home: PathBuf) -> Site {
+        let (tree, index) = (home.join("tree"), home.join("index"));
+        fs::create_dir_all(&tree).unwrap();
+        let programs = Path::new(env!("CARGO_BIN_EXE_csearch")).parent().unwrap().to_owned();
+        Site { _scratch: None, home, tree, index, programs }
     }
 
     /// With these files, indexed.
@@ -51,7 +60,7 @@ impl Site {
 
     /// A shell command in the tree.
     pub fn command(&self, line: &str) -> Command {
-        let programs = Path::new(env!("CARGO_BIN_EXE_csearch")).parent().unwrap();
+        let programs = &self.programs;
         let mut command = Command::new("sh");
         command.args(["-c", line]).current_dir(&self.tree).stdin(Stdio::null()).env_clear();
         command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
