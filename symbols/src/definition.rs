@@ -49,3 +49,11 @@ impl SymbolKind {
         ["function", "type", "macro", "module", "constant", "variable"][self as usize]
     }
 }
+
+/// `None` for what cannot be the name of a definition.
+pub(crate) fn as_name(bytes: &[u8]) -> Option<String> {
+    let is_name = (1..=LONGEST_NAME).contains(&bytes.len())
+        && bytes != b"_"
+        && !bytes.iter().any(|&byte| byte < b' ' && byte != b'\t');
+    str::from_utf8(bytes).ok().filter(|_| is_name).map(str::to_owned)
+}

@@ -24,6 +24,12 @@ pub enum Error {
     Io(io::Error),
 }
 
+/// Parsing did not finish, for a reason that says nothing about the text: the caller asked it to
+/// stop, or Ctags could not be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("parsing was stopped")]
+pub struct Stopped;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub(crate) fn damaged(fault: impl Display) -> Error {

@@ -14,8 +14,8 @@ mod update;
 mod words;
 
 pub use definition::{Definition, SymbolKind};
-pub use error::Error;
-pub use extract::{MOST_BYTES, Stopped, extract, extract_until, has_grammar};
+pub use error::{Error, Stopped};
+pub use extract::{MOST_BYTES, extract, extract_until, has_grammar, may_have_definitions};
 pub use lookup::{Site, Symbols};
 pub use store::schema::FileKey;
 pub use update::{Summary, update};

@@ -11,7 +11,7 @@ use tantivy::indexer::UserOperation;
 use tantivy::{IndexWriter, Term};
 
 use crate::error::{Error, Result};
-use crate::extract::{MOST_BYTES, extract_until, has_grammar};
+use crate::extract::{Ctags, MOST_BYTES, extract_until, has_grammar, may_have_definitions};
 use crate::lookup::Symbols;
 use crate::store::Store;
 use crate::store::schema::{self, FILE, FileKey, Marker};
@@ -52,10 +52,13 @@ pub fn update(index_dir: &Path, progress: &Progress, stop: &AtomicBool) -> Resul
         .build()
         .map_err(std::io::Error::other)?;
     let mut files_parsed = 0;
-    if store.payload() != Some(&schema::payload(index.commit_id())) {
+    if store.payload() != Some(&payload(&index)) {
         let writer =
             tantivy::Index::open_in_dir(&dir)?.writer_with_num_threads(1, WRITER_MEMORY)?;
         files_parsed = pool.install(|| catch_up(&index, store, writer, progress, stop))?;
+        if let Some(ctags) = Ctags::installed() {
+            ctags.end_idle_processes();
+        }
         store = Store::open(&dir)?;
     }
     if !stop.load(Relaxed) {
@@ -65,6 +68,10 @@ pub fn update(index_dir: &Path, progress: &Progress, stop: &AtomicBool) -> Resul
     let bytes =
         fs::read_dir(&dir)?.flatten().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
     Ok(Some(Summary { symbols: Symbols { store }, files_parsed, bytes }))
+}
+
+fn payload(index: &Index) -> String {
+    schema::payload(index.commit_id(), Ctags::installed().is_some())
 }
 
 /// Starts afresh only on proof of damage. Any other failure may pass, and is the caller's to report.
@@ -123,7 +130,7 @@ fn catch_up(
     }
     let mut commit = writer.prepare_commit()?;
     if parsed == tasks.len() as u64 {
-        commit.set_payload(&schema::payload(index.commit_id()));
+        commit.set_payload(&payload(index));
     }
     commit.commit()?;
     writer.wait_merging_threads()?;
@@ -140,11 +147,13 @@ fn compare(index: &Index, mut store: Store) -> Result<(Vec<Task<'_>>, Vec<FileKe
     let mut tasks = Vec::new();
     for entry in index.entries() {
         let entry = entry?;
-        if entry.kind != Kind::Text || !has_grammar(&entry.path) {
+        if entry.kind != Kind::Text || !may_have_definitions(&entry.path) {
             continue;
         }
         match markers.remove(&FileKey::new(&entry.path, entry.stamp)) {
             Some(marker) if marker.is_current => {}
+            // What Ctags once found stays, though it is not on this run's PATH.
+            _ if !has_grammar(&entry.path) && Ctags::installed().is_none() => {}
             marker => tasks.push(Task { entry, is_outdated: marker.is_some() }),
         }
     }

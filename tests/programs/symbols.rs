@@ -94,3 +94,32 @@ fn a_search_writes_nothing_among_them() {
     }
     assert_eq!(site.ok("ls -A ../index/symbols-1"), before);
 }
+
+#[test]
+fn ctags_adds_other_languages_once_it_is_there() {
+    let site = Site::with(&[("a.rb", "def greet\nend\ngreet\n"), ("b.c", "int greet;\n")]);
+    assert_eq!(
+        site.ok("export CSEARCH_CTAGS=; csindex -q --symbols; csearch -l --sym greet"),
+        "b.c\n"
+    );
+    assert!(site.ok("csindex").contains(" 1 file parsed"));
+    let both = "a.rb:1:def greet\nb.c:1:int greet;\n";
+    assert_eq!(site.ok("csearch -n --sym greet"), both);
+    site.write("c.txt", "a change\n");
+    assert_eq!(site.ok("export CSEARCH_CTAGS=; csindex -q; csearch -n --sym greet"), both);
+    site.write("a.rb", "\ndef greet\nend\n");
+    assert_eq!(site.ok("csearch -n --sym greet a.rb"), "a.rb:2:def greet\n");
+}
+
+#[test]
+fn nothing_in_a_tree_is_an_option_for_ctags() {
+    let options = "--kinds-Ruby=-f\n";
+    let site = Site::with(&[
+        (".ctags.d/a.ctags", options),
+        ("ctags.d/a.ctags", options),
+        ("../.ctags.d/a.ctags", options),
+        ("--kinds-Ruby=-f.rb", "def one\nend\n"),
+        ("a\"\n--version.rb", "def two\nend\n"),
+    ]);
+    assert_eq!(site.ok("csindex -q --symbols; csearch -h --sym ."), "def one\ndef two\n");
+}

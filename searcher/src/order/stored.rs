@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use csearch_indexer::{Index, Stamp};
-use csearch_symbols::{Definition, FileKey, MOST_BYTES, Site, Symbols, extract_until, has_grammar};
+use csearch_symbols::{
+    Definition, FileKey, MOST_BYTES, Site, Symbols, extract_until, may_have_definitions,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{Definitions, Known};
@@ -84,7 +86,7 @@ impl Definitions for Stored {
     }
 
     fn known(&self, job: &Job<'_>) -> Result<Known> {
-        if !has_grammar(job.path) {
+        if !may_have_definitions(job.path) {
             return Ok(Known::Ranks(Vec::new()));
         }
         let Some(entry) = job.entry()? else { return Ok(Known::Unparsed) };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::definition::{Definition, LONGEST_NAME, SymbolKind};
+use crate::definition::{Definition, SymbolKind, as_name};
 
 /// Where a name is in the text.
 pub(super) type Span = Range<usize>;
@@ -31,11 +31,4 @@ impl Found {
         }
         definitions
     }
-}
-
-fn as_name(bytes: &[u8]) -> Option<String> {
-    let is_name = (1..=LONGEST_NAME).contains(&bytes.len())
-        && bytes != b"_"
-        && !bytes.iter().any(|&byte| byte < b' ' && byte != b'\t');
-    str::from_utf8(bytes).ok().filter(|_| is_name).map(str::to_owned)
 }

@@ -2,9 +2,10 @@
 //!
 //! Most languages are parsed by tree-sitter: [`grammar`] says which nodes define something, and
 //! [`syntax`] finds them. C and C++ have no grammar until their macros are expanded, so [`c`] reads
-//! their declarations from tokens.
+//! their declarations from tokens. Other languages are left to [`ctags`], if that is installed.
 
 mod c;
+mod ctags;
 mod found;
 mod grammar;
 mod parse;
@@ -13,24 +14,30 @@ mod syntax;
 mod tests;
 
 use crate::definition::Definition;
+use crate::error::Stopped;
 use c::Dialect;
+pub(crate) use ctags::Ctags;
+use ctags::Tagged;
 use grammar::Grammar;
 
 /// Larger files are not parsed: they are generated, and a tree takes some 40 times their size.
 pub const MOST_BYTES: u64 = 2 << 20;
 
-/// The caller asked [`extract_until`] to stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("parsing was stopped")]
-pub struct Stopped;
-
-/// Whether files of this name are in a language whose definitions are known.
+/// Whether files of this name are in a language that this crate parses itself.
 pub fn has_grammar(path: &[u8]) -> bool {
     Language::of(path).is_some()
 }
 
+/// Whether files of this name have a grammar, or are in a language that is left to Universal Ctags.
+pub fn may_have_definitions(path: &[u8]) -> bool {
+    has_grammar(path) || Tagged::of(path).is_some()
+}
+
 /// The definitions in `text`, by line. `None` for an unknown language, for more than
 /// [`MOST_BYTES`], or past the limit on work, which depends on the text alone.
+///
+/// For a language with no grammar, this runs Universal Ctags if it is installed. That process stays
+/// for further calls, and ends with this one.
 pub fn extract(path: &[u8], text: &[u8]) -> Option<Vec<Definition>> {
     extract_until(path, text, &|| false).ok()?
 }
@@ -45,12 +52,25 @@ pub fn extract_until(
         _ if text.len() as u64 > MOST_BYTES || stop() => None,
         Some(Language::C(dialect)) => c::definitions(text, dialect),
         Some(Language::Parsed(grammar)) => syntax::definitions(text, grammar, stop),
-        None => None,
+        None => return from_ctags(path, text, stop),
     };
     if stop() {
         return Err(Stopped);
     }
     Ok(found.map(|found| found.into_definitions(text)))
+}
+
+fn from_ctags(
+    path: &[u8],
+    text: &[u8],
+    stop: &dyn Fn() -> bool,
+) -> Result<Option<Vec<Definition>>, Stopped> {
+    if let Some(language) = Tagged::of(path)
+        && let Some(ctags) = Ctags::installed()
+    {
+        return ctags.definitions(language, text, stop);
+    }
+    Ok(None)
 }
 
 enum Language {

@@ -132,8 +132,9 @@ impl Marker {
 }
 
 /// The payload which says that all files of a commit of the text index have current markers.
-pub(crate) fn payload(commit_id: u64) -> String {
-    format!("{EDITION}{commit_id}")
+/// Without Ctags, the files that are left to it are excepted.
+pub(crate) fn payload(commit_id: u64, has_ctags: bool) -> String {
+    format!("{EDITION}{}{commit_id}", if has_ctags { "ctags " } else { "" })
 }
 
 /// The commit of the text index that a payload of any edition names.
