@@ -16,7 +16,12 @@ from pathlib import Path
 
 TOKEN = re.compile(
     r"""
-    (?P<skipped> //[^\n]* | /\*.*?\*/ | b?'(?:\\.[^']*|[^\\'])' | [bc]?r(?P<hashes>\#*)".*?"(?P=hashes) | '\w+ | pub\(.*?\) )
+    (?P<skipped>
+        //[^\n]* | /\*.*?\*/                          # comments
+        | b?'(?:\\.[^']*|[^\\'])' | '\w+              # characters and lifetimes
+        | [bc]?r(?P<hashes>\#*)".*?"(?P=hashes)       # raw strings
+        | \bpub\(.*?\)                                # visibility, which may name a module
+    )
     | "(?:\\.|[^"\\])*" | \w+ | :: | \S
     """,
     re.VERBOSE | re.DOTALL,
