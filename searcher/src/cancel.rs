@@ -19,7 +19,7 @@ impl Cancel {
     }
 
     /// The switch as the engine's matchers take it.
-    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
+    pub fn flag(&self) -> Arc<AtomicBool> {
         self.0.clone()
     }
 }

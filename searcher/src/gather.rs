@@ -11,10 +11,12 @@ use crate::converter::Converter;
 use crate::documents::Documents;
 use crate::error::Result;
 use crate::filter::{FileFilter, Judge};
+use crate::formula::{Formula, Numbered};
 use crate::job::{Job, Jobs, Origin};
 use crate::pattern::Pattern;
 use crate::plan::{Query, plan};
 use crate::request::{Binary, Report, Request};
+use crate::sift::sift;
 use crate::target::Target;
 
 /// A scope of up to this many entries is turned into a set of blocks, so that the rest is skipped.
@@ -102,11 +104,11 @@ impl Shortlist {
         segment: &Segment,
         every_file: bool,
         blocks: &mut Vec<u32>,
-    ) -> Result<Vec<(u32, Option<Range<u32>>)>> {
+    ) -> Result<Vec<Picked>> {
         let Some(picks) = &self.blocks else {
             return Ok(self.numbers().map(|number| (number, None)).collect());
         };
-        let mut files: Vec<(u32, Option<Range<u32>>)> = Vec::new();
+        let mut files: Vec<Picked> = Vec::new();
         for number in segment.numbers(picks) {
             let (entry, at) = (segment.block(number)?.entry, blocks.len() as u32);
             match files.last_mut() {
@@ -124,7 +126,33 @@ impl Shortlist {
         files.dedup_by_key(|(number, _)| *number);
         Ok(files)
     }
+
+    /// The entries for which `formula` may hold. Those that `files` lacks have no candidates.
+    fn by_formula(
+        &self,
+        formula: &Formula,
+        files: Vec<Picked>,
+        (target, segment): (&Target<'_>, &Segment),
+        request: &Request,
+        jobs: &mut Jobs<'_>,
+    ) -> Result<Vec<Picked>> {
+        let entries = if request.brute {
+            self.numbers().collect()
+        } else {
+            let (entries, leads) = sift(&Numbered::new(formula), segment, &self.entries, target)?;
+            jobs.leads.push(leads);
+            entries
+        };
+        let picked = |number| match files.binary_search_by_key(&number, |(other, _)| *other) {
+            Ok(at) => files[at].clone(),
+            Err(_) => (number, Some(0..0)),
+        };
+        Ok(entries.into_iter().map(picked).collect())
+    }
 }
+
+/// An entry, and its candidates as a range of [`Jobs::blocks`]. `None` means all its blocks.
+type Picked = (u32, Option<Range<u32>>);
 
 fn overlap(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
     a.start.max(b.start)..a.end.min(b.end)
@@ -162,7 +190,10 @@ pub(crate) fn from_target<'a>(
     let mut unlisted = Vec::new();
     for (position, segment) in target.index.segments().iter().enumerate() {
         let shortlist = Shortlist::new(segment, &target.scope, &request.files, queries)?;
-        let files = shortlist.files(segment, every_file, &mut jobs.blocks)?;
+        let mut files = shortlist.files(segment, every_file, &mut jobs.blocks)?;
+        if let Some(formula) = &request.formula {
+            files = shortlist.by_formula(formula, files, (target, segment), request, jobs)?;
+        }
         let (unindexed, holds) =
             (segment.unindexed()?, |number| !target.changes.is_stale(position, number));
         jobs.list.reserve(files.len());

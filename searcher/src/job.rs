@@ -8,6 +8,7 @@ use csearch_indexer::{Entry, Segment};
 use crate::documents::Documents;
 use crate::error::Result;
 use crate::filter::Spelled;
+use crate::sift::Leads;
 use crate::sink::File;
 use crate::target::Target;
 
@@ -61,6 +62,8 @@ pub(crate) enum Lookup {
 pub(crate) struct Jobs<'a> {
     pub list: Vec<Job<'a>>,
     pub blocks: Vec<u32>,
+    /// For each segment, what it says of the patterns in the request's formula.
+    pub leads: Vec<Leads>,
     /// How many blocks the jobs with an entry have picked.
     pub candidate_blocks: u64,
 }

@@ -11,6 +11,7 @@ use crate::cancel::Cancel;
 use crate::converter::Converter;
 use crate::error::Result;
 use crate::filter::FileFilter;
+use crate::formula::Formula;
 use crate::pattern::Pattern;
 use crate::sort::SortKey;
 
@@ -31,6 +32,8 @@ pub struct Request {
     pub has: Vec<Pattern>,
     /// The file has a match for none of these.
     pub lacks: Vec<Pattern>,
+    /// What else is true of the file. One for which it holds is reported even with no selected line.
+    pub formula: Option<Formula>,
 
     /// Where to search, in this order. None means the whole index; `-` is standard input.
     pub paths: Vec<PathBuf>,
@@ -174,6 +177,7 @@ impl Request {
             not: Vec::new(),
             has: Vec::new(),
             lacks: Vec::new(),
+            formula: None,
             paths: Vec::new(),
             files: FileFilter::default(),
             unindexed: RootOptions::default(),

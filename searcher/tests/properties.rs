@@ -6,7 +6,9 @@ use std::path::Path;
 
 use csearch_engine::Options;
 use csearch_indexer::{Index, Progress, Writer};
-use csearch_searcher::{Dialect, Error, File, Line, Pattern, Request, Sink, search};
+use csearch_searcher::{
+    Dialect, Error, File, FileFilter, Formula, Found, Line, Pattern, Request, Sink, search,
+};
 use fastrand::Rng;
 
 #[rustfmt::skip]
@@ -135,6 +137,83 @@ fn check(seed: u64, pieces: usize, searches: usize) {
         found > searches / 10 && narrowed > searches / 10,
         "the cases test little: {found}, {narrowed}"
     );
+}
+
+/// Whether a formula holds for a file with this name and text.
+type Truth = Box<dyn Fn(&str, &str) -> bool>;
+
+fn formula(rng: &mut Rng, tree: &[u8], depth: usize) -> (Formula, Truth) {
+    match rng.u8(..if depth == 0 { 3 } else { 8 }) {
+        0 => {
+            let names: Vec<_> = (0..8).filter(|_| rng.bool()).map(|n| n.to_string()).collect();
+            let mut filter = FileFilter::default();
+            filter.within(names.iter().map(|name| [tree, b"/", name.as_bytes()].concat()));
+            (Formula::Passes(filter), Box::new(move |name, _| names.iter().any(|n| n == name)))
+        }
+        1 | 2 => {
+            let source = pattern(rng, 2);
+            let regex = regex::Regex::new(&source).unwrap();
+            let has = Formula::Has(Pattern::new(&[source], Options::new()).unwrap());
+            (has, Box::new(move |_, text| text.lines().any(|line| regex.is_match(line))))
+        }
+        3 => {
+            let (inner, holds) = formula(rng, tree, depth - 1);
+            (Formula::Not(Box::new(inner)), Box::new(move |name, text| !holds(name, text)))
+        }
+        kind => {
+            let (parts, truths): (Vec<_>, Vec<_>) =
+                (0..rng.usize(..4)).map(|_| formula(rng, tree, depth - 1)).unzip();
+            if kind < 6 {
+                (Formula::All(parts), Box::new(move |n, t| truths.iter().all(|holds| holds(n, t))))
+            } else {
+                (Formula::Any(parts), Box::new(move |n, t| truths.iter().any(|holds| holds(n, t))))
+            }
+        }
+    }
+}
+
+/// Each file's name, and how many lines were selected in it.
+struct Counts(Vec<(String, usize)>);
+
+impl Sink for Counts {
+    fn end(&mut self, file: &File<'_>, found: &Found) -> ControlFlow<()> {
+        self.0.push((char::from(*file.path.last().unwrap()).to_string(), found.lines as usize));
+        ControlFlow::Continue(())
+    }
+
+    fn problem(&mut self, error: Error) {
+        panic!("{error}");
+    }
+}
+
+#[test]
+fn a_formula_selects_the_files_for_which_it_holds() {
+    let mut partial = 0;
+    for seed in 0..6 {
+        let (mut rng, tree, store) =
+            (Rng::with_seed(seed), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        let mut files = corpus(&mut rng, tree.path(), store.path(), 120);
+        files[5].1 = "changed since: abc bca".to_owned();
+        std::fs::write(tree.path().join("5"), &files[5].1).unwrap();
+        let index = Index::open(store.path()).unwrap();
+        for round in 0..150 {
+            let source = pattern(&mut rng, 2);
+            let shown = regex::Regex::new(&source).unwrap();
+            let (formula, holds) = formula(&mut rng, &index.roots()[0].path, 3);
+            let mut request = Request::new(Pattern::new(&[source], Options::new()).unwrap());
+            request.formula = Some(formula);
+            let mut counts = Counts(Vec::new());
+            search(Some(&index), &request, &mut counts).unwrap();
+
+            let lines = |text: &str| text.lines().filter(|line| shown.is_match(line)).count();
+            let expected = files.iter().filter(|(name, text)| holds(name, text));
+            let expected: Vec<_> =
+                expected.map(|(name, text)| (name.clone(), lines(text))).collect();
+            assert_eq!(counts.0, expected, "seed {seed}, round {round}");
+            partial += usize::from((1..8).contains(&expected.len()));
+        }
+    }
+    assert!(partial > 300, "the cases test little: {partial}");
 }
 
 #[test]

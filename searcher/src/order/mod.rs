@@ -11,7 +11,7 @@ pub(crate) mod stored;
 
 use csearch_indexer::path;
 use definitions::{Definitions, Known};
-use score::{NAME_DIFFERS, NO_WHOLE_WORD, SECONDARY, USES};
+use score::{FIRST_RANK_OF_USES, NAME_DIFFERS, NO_WHOLE_WORD, SECONDARY};
 
 use crate::error::Result;
 use crate::finder::Finder;
@@ -67,7 +67,7 @@ pub(crate) fn by_paths(jobs: &mut [Job<'_>], request: &Request) {
         }
         let is_named =
             matches!(finder.find(name), Ok(Some(span)) if score::is_whole_word(name, &span));
-        job.rank = USES + NO_WHOLE_WORD;
+        job.rank = FIRST_RANK_OF_USES + NO_WHOLE_WORD;
         if is_secondary_dir || score::is_secondary_name(name) {
             job.rank += SECONDARY;
         }

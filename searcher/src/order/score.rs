@@ -7,8 +7,9 @@ use csearch_symbols::SymbolKind;
 
 use crate::job::Job;
 
-/// The ranks of definitions are below this. Those of other lines add the next three to it.
-pub(super) const USES: u32 = 1 << 16;
+/// The ranks of definitions are below this, and those of all other lines are not.
+pub const FIRST_RANK_OF_USES: u32 = 1 << 16;
+// Those lines add these to it.
 pub(super) const SECONDARY: u32 = 4;
 pub(super) const NAME_DIFFERS: u32 = 2;
 pub(super) const NO_WHOLE_WORD: u32 = 1;
@@ -16,7 +17,7 @@ pub(super) const NO_WHOLE_WORD: u32 = 1;
 pub(super) fn of_definition(job: &Job<'_>, fit: u32, kind: SymbolKind) -> u32 {
     let is_minor = !matches!(kind, SymbolKind::Function | SymbolKind::Type);
     let is_secondary = is_secondary_dir(job) || is_secondary_name(path::split(job.path).1);
-    (4 * fit + 2 * u32::from(is_secondary) + u32::from(is_minor)).min(USES - 1)
+    (4 * fit + 2 * u32::from(is_secondary) + u32::from(is_minor)).min(FIRST_RANK_OF_USES - 1)
 }
 
 pub(crate) fn is_whole_word(text: &[u8], span: &Range<usize>) -> bool {

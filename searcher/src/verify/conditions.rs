@@ -28,7 +28,35 @@ pub(super) struct Condition<'a> {
     memory: Share<'a>,
 }
 
-impl Condition<'_> {
+impl<'a> Condition<'a> {
+    pub fn new(
+        pattern: &'a Pattern,
+        is_wanted: bool,
+        request: &Request,
+        budget: &'a Budget,
+    ) -> Self {
+        let finder = Finder::new(pattern, &request.cancel);
+        Condition { finder, pattern, is_wanted, memory: budget.share() }
+    }
+
+    pub fn spans_lines(&self) -> bool {
+        self.pattern.spans_lines
+    }
+
+    /// Whether there is a match in this extent of a file.
+    pub fn is_in(
+        &mut self,
+        content: &dyn Content,
+        extent: &Extent<'_>,
+        reader: &mut Reader<'_>,
+    ) -> Result<bool, Halt> {
+        match reader.read(content, extent, self) {
+            Ok(()) => Ok(false),
+            Err(Halt::FileDone) => Ok(true),
+            Err(halt) => Err(halt),
+        }
+    }
+
     /// Counts what the finder's caches have grown to against the search's memory.
     pub fn charge(&mut self) -> Step {
         Ok(self.memory.grow_to(self.finder.memory_used())?)
@@ -37,12 +65,7 @@ impl Condition<'_> {
 
 impl<'a> Matchers<'a> {
     pub fn new(request: &'a Request, budget: &'a Budget) -> Matchers<'a> {
-        let condition = |pattern: &'a Pattern, is_wanted| Condition {
-            finder: Finder::new(pattern, &request.cancel),
-            pattern,
-            is_wanted,
-            memory: budget.share(),
-        };
+        let condition = |pattern, is_wanted| Condition::new(pattern, is_wanted, request, budget);
         let both = |wanted: &'a [Pattern], unwanted: &'a [Pattern]| {
             let wanted = wanted.iter().map(|pattern| condition(pattern, true));
             wanted.chain(unwanted.iter().map(|pattern| condition(pattern, false))).collect()
@@ -81,12 +104,7 @@ impl<'a> Matchers<'a> {
     ) -> Result<bool, Halt> {
         for condition in &mut self.in_file {
             let extent = if condition.pattern.spans_lines { Extent::AtOnce } else { Extent::Lines };
-            let has_match = match reader.read(content, &extent, condition) {
-                Ok(()) => false,
-                Err(Halt::FileDone) => true,
-                Err(halt) => return Err(halt),
-            };
-            if has_match != condition.is_wanted {
+            if condition.is_in(content, &extent, reader)? != condition.is_wanted {
                 return Ok(false);
             }
         }

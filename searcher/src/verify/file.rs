@@ -12,6 +12,7 @@ use csearch_symbols::Definition;
 use super::conditions::Matchers;
 use super::content::{self, Content};
 use super::emit::Emitter;
+use super::formula::FormulaTest;
 use super::halt::{Halt, Step};
 use super::portion::Portion;
 use super::read::{Extent, Reader};
@@ -32,6 +33,7 @@ pub(super) struct Verifier<'a> {
     definitions: Option<&'a dyn Definitions>,
     budget: &'a Budget,
     matchers: Matchers<'a>,
+    formula: Option<FormulaTest<'a>>,
     reader: Reader<'a>,
     hits: Vec<Range<usize>>,
 }
@@ -46,7 +48,8 @@ impl<'a> Verifier<'a> {
         let matchers = Matchers::new(request, budget);
         let mut reader = Reader::new(budget, &request.cancel);
         reader.context = (request.before, request.after);
-        Verifier { jobs, request, definitions, budget, matchers, reader, hits: Vec::new() }
+        let formula = request.formula.as_ref().map(|all| FormulaTest::new(all, request, budget));
+        Verifier { jobs, request, definitions, budget, matchers, formula, reader, hits: Vec::new() }
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -77,6 +80,7 @@ impl<'a> Verifier<'a> {
         if let Some(found) = found {
             let is_reported = match self.request.report {
                 Report::FilesWithoutMatch => found.lines == 0 && problem.is_none(),
+                _ if self.formula.is_some() && self.request.finds_text() => true,
                 _ => found.lines > 0 || self.request.reports_every_file(),
             };
             if is_reported {
@@ -97,6 +101,11 @@ impl<'a> Verifier<'a> {
         found: &mut Option<Found>,
     ) -> Step {
         let Verifier { request, budget, .. } = *self;
+        if let Some(formula) = &mut self.formula
+            && !formula.holds(job, self.jobs, &mut self.reader)?
+        {
+            return Ok(());
+        }
         let reads_twice = self.matchers.has_file_conditions();
         let needs_no_text =
             request.report == Report::Files || self.jobs.picks(job).is_some_and(<[u32]>::is_empty);

@@ -8,6 +8,7 @@ mod content;
 mod context;
 mod emit;
 mod file;
+mod formula;
 mod halt;
 mod portion;
 mod read;
