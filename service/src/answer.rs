@@ -1,10 +1,15 @@
 //! An answer, as plain data. Each type has a default, from which an answerer builds its own.
 
+use std::collections::HashSet;
+
 use csearch_symbols::{Definition, SymbolKind};
 use serde::{Deserialize, Serialize};
 
 use crate::excerpt::Excerpt;
 use crate::stats::Stats;
+
+/// Further problems are only counted.
+const MOST_PROBLEMS: usize = 10;
 
 /// The parts that a [`Query`](crate::Query) asked for. The others are empty.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,9 +37,23 @@ impl Answer {
     pub fn results(&self) -> usize {
         self.files.iter().map(Group::results).sum()
     }
+
+    /// Several searches may meet the same one.
+    pub(crate) fn add_problems(&mut self, mut problems: Vec<String>) {
+        let met_before: HashSet<_> = self.problems.iter().collect();
+        problems.retain(|problem| !met_before.contains(problem));
+        self.problems.extend(problems);
+    }
+
+    pub(crate) fn shorten_problems(&mut self) {
+        if self.problems.len() > MOST_PROBLEMS {
+            let others = self.problems.drain(MOST_PROBLEMS - 1..).count();
+            self.problems.push(format!("and {others} more"));
+        }
+    }
 }
 
-/// Lines of one file. A file's definitions and its other matches are separate groups.
+/// Lines of one file. Unless pages go by file, its definitions and its other matches are two groups.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Group {
@@ -44,9 +63,19 @@ pub struct Group {
     pub rank: u32,
     /// None if the file itself is the result.
     pub lines: Vec<Hit>,
+    /// Whether [`lines_per_file`](crate::Query::lines_per_file) left some out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_more: bool,
+    /// All of the file, if the query asked for [`texts`](crate::Query::texts).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
 }
 
 impl Group {
+    pub(crate) fn without_lines(&self) -> Group {
+        Group { place: self.place.clone(), rank: self.rank, ..Group::default() }
+    }
+
     /// The numbers of the lines that are results, and not context.
     pub(crate) fn matching(&self) -> impl Iterator<Item = u64> {
         self.lines.iter().filter(|hit| !hit.context).map(|hit| hit.excerpt.number)
@@ -58,10 +87,10 @@ impl Group {
 }
 
 /// Where a file is. Paths are spelled by [`path_to_text`](crate::path_to_text).
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Place {
-    /// Absolute.
+    /// Absolute. For a mirror it is `repo` and `name` joined, which is the same on every machine.
     pub path: String,
     /// The name of the innermost repository that holds it.
     pub repo: String,

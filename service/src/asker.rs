@@ -3,13 +3,14 @@
 use csearch_searcher::Cancel;
 
 use crate::access::Access;
+use crate::address::Address;
 use crate::answer::{Answer, Completion, Symbol};
 use crate::answerer::Answerer;
-use crate::contents::{Address, Listing, Passage, Window};
+use crate::contents::{Listing, Passage, Window};
 use crate::error::{Error, Result};
 use crate::query::Query;
 use crate::question::{Question, Reply};
-use crate::status::Status;
+use crate::status::{RepoDetails, Status};
 
 /// An answerer, with the access and the cancel switch that go with each question. A server makes
 /// one for each request, so that no route can forget either.
@@ -52,6 +53,14 @@ impl<'a> Asker<'a> {
         }
     }
 
+    /// Reads all of a file, as UTF-8.
+    pub fn text(&self, file: Address) -> Result<String> {
+        match self.ask(Question::Text(file))? {
+            Reply::Text(text) => Ok(text),
+            _ => Err(Error::WrongReply),
+        }
+    }
+
     /// Parses a file for its definitions. `None` if it is in no known language, or too large.
     pub fn outline(&self, file: Address) -> Result<Option<Vec<Symbol>>> {
         match self.ask(Question::Outline(file))? {
@@ -80,6 +89,14 @@ impl<'a> Asker<'a> {
     pub fn status(&self) -> Result<Status> {
         match self.ask(Question::Status)? {
             Reply::Status(status) => Ok(status),
+            _ => Err(Error::WrongReply),
+        }
+    }
+
+    /// Describes each repository.
+    pub fn repos(&self) -> Result<Vec<RepoDetails>> {
+        match self.ask(Question::Repos)? {
+            Reply::Repos(repos) => Ok(repos),
             _ => Err(Error::WrongReply),
         }
     }

@@ -1,7 +1,8 @@
-//! Files and directories, as plain data: how to name one, and what it holds.
+//! What files and directories hold, as plain data.
 
 use serde::{Deserialize, Serialize};
 
+use crate::address::Address;
 use crate::answer::Place;
 use crate::excerpt::Excerpt;
 use crate::query::Query;
@@ -10,33 +11,6 @@ const USUAL_LINES: u64 = 1000;
 
 /// The most entries in a [`Listing`].
 const MOST_ENTRIES: usize = 10_000;
-
-/// Names a file or a directory. The default is the top, whose entries are the repositories.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Address {
-    /// The repository that `path` is within. Without one, `path` is a [`Place::path`].
-    pub repo: Option<String>,
-    /// As [`path_to_text`](crate::path_to_text) spells it.
-    pub path: String,
-}
-
-impl Address {
-    /// By a [`Place::path`].
-    pub fn new(path: impl Into<String>) -> Address {
-        Address { path: path.into(), ..Address::default() }
-    }
-
-    /// By a [`Place::repo`] and a [`Place::name`].
-    pub fn in_repo(repo: impl Into<String>, name: impl Into<String>) -> Address {
-        Address { repo: Some(repo.into()), ..Address::new(name) }
-    }
-
-    pub(crate) fn is_top(&self) -> bool {
-        self.repo.is_none() && self.path.is_empty()
-    }
-}
 
 /// Asks for some lines of a file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,6 +53,9 @@ pub struct Window {
     pub total_match_lines: u64,
     /// The file on the site that hosts its repository.
     pub forge: Option<Link>,
+    /// The same at the commit that the repository is at, so that it stays as it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub forge_permalink: Option<Link>,
 }
 
 /// A link to a file on a forge.

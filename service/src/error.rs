@@ -21,6 +21,9 @@ pub enum Error {
     /// The page or its context is past a limit.
     #[error("limit goes from 1 to {}, and context up to {}", limits::RESULTS, limits::CONTEXT)]
     PageSize,
+    /// The lines for each file are past a limit.
+    #[error("lines_per_file goes from 1 to {}", limits::RESULTS)]
+    LinesPerFile,
     /// The cursor is malformed.
     #[error("the cursor is not one that a search gave")]
     Cursor,
@@ -34,6 +37,9 @@ pub enum Error {
         limits::MEMORY_BYTES >> 20
     )]
     Memory,
+    /// The file is too large to be sent whole.
+    #[error("the file is larger than the limit of {} MiB for a whole text", limits::TEXT_BYTES >> 20)]
+    TextSize,
     /// The path does not exist, or the index's rules leave it out.
     #[error("no such file or directory is searched")]
     NotFound,
@@ -108,8 +114,10 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match self {
             Error::Query { .. } => ErrorKind::BadQuery,
-            Error::PageSize | Error::Cursor | Error::WindowSize => ErrorKind::BadRequest,
-            Error::Memory => ErrorKind::TooLarge,
+            Error::PageSize | Error::LinesPerFile | Error::Cursor | Error::WindowSize => {
+                ErrorKind::BadRequest
+            }
+            Error::Memory | Error::TextSize => ErrorKind::TooLarge,
             Error::Withheld(_) => ErrorKind::Withheld,
             Error::NotFound => ErrorKind::NotFound,
             Error::Cancelled => ErrorKind::Cancelled,
@@ -150,6 +158,8 @@ pub enum QueryFault {
     UnknownCase,
     #[error("unknown language")]
     UnknownLanguage,
+    #[error("{0}")]
+    Syntax(&'static str),
 }
 
 impl From<csearch_searcher::Error> for Error {

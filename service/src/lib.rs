@@ -23,9 +23,11 @@
 //! involves the current directory.
 
 mod access;
+mod address;
 mod answer;
 mod answerer;
 mod asker;
+mod budget;
 mod contents;
 mod error;
 mod excerpt;
@@ -33,6 +35,7 @@ mod git;
 pub mod limits;
 mod local;
 mod merge;
+mod name_test;
 mod paging;
 mod path_text;
 mod query;
@@ -40,19 +43,23 @@ mod question;
 mod stats;
 mod status;
 mod syntax;
+mod terms;
+mod whole_text;
 
 pub use access::Access;
+pub use address::Address;
 pub use answer::{Answer, Completion, Facet, Group, Hit, Place, Symbol, Totals};
 pub use answerer::Answerer;
 pub use asker::Asker;
-pub use contents::{Address, Child, Link, Listing, Passage, Window};
+pub use contents::{Child, Link, Listing, Passage, Window};
 pub use csearch_searcher::Cancel;
 pub use error::{Error, ErrorKind, Failure, QueryFault};
 pub use excerpt::Excerpt;
 pub use local::service::Service;
 pub use merge::{Merged, merge};
 pub use path_text::{path_from_text, path_to_text};
-pub use query::{Case, Filter, Key, Query};
+pub use query::{Filter, Key, Query};
 pub use question::{Question, Reply};
 pub use stats::{Milliseconds, Stats, Step};
-pub use status::{Repo, Status};
+pub use status::{Repo, RepoDetails, Site, Status};
+pub use terms::tree::{Atom, Case, Field, Term};

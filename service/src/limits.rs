@@ -14,3 +14,6 @@ pub const WINDOW_LINES: u64 = 5000;
 
 /// The memory for one question: all its patterns, the text that they run on, and its matches.
 pub const MEMORY_BYTES: usize = 128 << 20;
+
+/// The size of a file whose whole text is asked for.
+pub const TEXT_BYTES: usize = 32 << 20;

@@ -9,8 +9,13 @@ use csearch_searcher::Position;
 
 use crate::answer::Group;
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::path_text::path_from_text;
 use crate::query::Query;
+
+const USUAL_LINES_PER_FILE: usize = 100;
+/// A page of files has at most this many lines, context included.
+const MOST_LINES: usize = 100_000;
 
 impl Query {
     /// The last result of the page before, which the cursor names. `None` for the first page.
@@ -33,24 +38,85 @@ pub(crate) fn cursor_after(page: &[Group]) -> Option<String> {
     Some(BASE64.encode([&last.rank.to_le_bytes()[..], &line.to_le_bytes(), &path].concat()))
 }
 
+/// How much a page holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub limit: usize,
+    pub context: u64,
+    /// With this, `limit` counts files.
+    pub lines_per_file: Option<usize>,
+}
+
+impl Size {
+    /// `None` if `query` asks for no page.
+    pub fn of(query: &Query) -> Result<Option<Size>> {
+        let is_about_files = query.terms.is_some() || query.all_words;
+        let lines_per_file =
+            query.lines_per_file.or(is_about_files.then_some(USUAL_LINES_PER_FILE));
+        let is_allowed =
+            |count: Option<usize>| count.is_none_or(|n| (1..=limits::RESULTS).contains(&n));
+        let is_within_limits = is_allowed(query.limit)
+            && query.file_names.max(query.suggestions) <= limits::RESULTS
+            && query.context <= limits::CONTEXT;
+        if !is_within_limits {
+            return Err(Error::PageSize);
+        }
+        if !is_allowed(lines_per_file) {
+            return Err(Error::LinesPerFile);
+        }
+        // Such a page has fewer files than were asked for, and a cursor.
+        let most_files = lines_per_file
+            .map_or(usize::MAX, |lines| MOST_LINES / (lines * (1 + 2 * query.context as usize)));
+        let size = |limit: usize| Size {
+            limit: limit.min(most_files),
+            context: query.context,
+            lines_per_file,
+        };
+        Ok(query.limit.map(size))
+    }
+}
+
+/// Keeps what fits in a page. Returns whether there was more.
+pub(crate) fn cut(groups: &mut Vec<Group>, size: Size) -> bool {
+    if size.lines_per_file.is_none() {
+        return cut_lines(groups, size.limit, size.context);
+    }
+    let has_more = groups.len() > size.limit;
+    groups.truncate(size.limit);
+    has_more
+}
+
+/// Leaves each file no more lines than `size` allows.
+pub(crate) fn shorten(groups: &mut [Group], size: Size) {
+    let Some(most) = size.lines_per_file else { return };
+    for group in groups {
+        group.has_more |= cut_group(group, most, size.context);
+    }
+}
+
 /// Keeps the first `limit` results and their `context`. Returns whether there were more.
-pub(crate) fn cut(groups: &mut Vec<Group>, limit: usize, context: u64) -> bool {
+fn cut_lines(groups: &mut Vec<Group>, limit: usize, context: u64) -> bool {
     let mut left = limit;
     for at in 0..groups.len() {
         if left == 0 {
             groups.truncate(at);
             return true;
         }
-        let group = &mut groups[at];
-        let around_the_end: Vec<u64> = group.matching().skip(left - 1).take(2).collect();
-        if let [last, next] = around_the_end[..] {
-            // Context that only leads up to the next result belongs on its page.
-            let end = last.saturating_add(context).min(next.saturating_sub(1));
-            group.lines.retain(|hit| hit.excerpt.number <= end);
+        if cut_group(&mut groups[at], left, context) {
             groups.truncate(at + 1);
             return true;
         }
-        left -= group.results();
+        left -= groups[at].results();
     }
     false
+}
+
+/// The same within one group.
+fn cut_group(group: &mut Group, limit: usize, context: u64) -> bool {
+    let around_the_end: Vec<u64> = group.matching().skip(limit - 1).take(2).collect();
+    let [last, next] = around_the_end[..] else { return false };
+    // Context that only leads up to the next result belongs with it.
+    let end = last.saturating_add(context).min(next.saturating_sub(1));
+    group.lines.retain(|hit| hit.excerpt.number <= end);
+    true
 }

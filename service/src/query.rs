@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
+use csearch_engine::Options;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, QueryFault};
+use crate::address::Address;
+use crate::error::{Error, QueryFault, Result};
+use crate::limits;
+use crate::terms::tree::{Case, Term};
 
 const USUAL_RESULTS: usize = 50;
 
@@ -20,6 +24,13 @@ pub struct Query {
     pub pattern: String,
     /// Every `file:` and `has:` must hold, but any one `lang:` or `repo:` will do.
     pub filters: Vec<Filter>,
+    /// What must be true of a file, in place of `pattern`. Pages then go by file.
+    pub terms: Option<Term>,
+    /// Takes `pattern` as plain words that a file must all hold, anywhere. Pages then go by file,
+    /// and those come first where the words are closest.
+    pub all_words: bool,
+    /// Searches only this file or directory.
+    pub within: Option<Address>,
     /// Whether case matters, unless a filter says.
     pub case: Case,
     /// Takes the patterns for text and names as plain text.
@@ -33,6 +44,11 @@ pub struct Query {
     pub cursor: Option<String>,
     /// Lines of context on each side of a result.
     pub context: u64,
+    /// Makes pages go by file: `limit` counts files, and each comes once, with its definitions and
+    /// up to this many other lines.
+    pub lines_per_file: Option<usize>,
+    /// Asks for the whole text of each file in the page, which ends early if they are large.
+    pub texts: bool,
     /// Bounds the work of ranking, so that the page comes at once. Every result is still reached,
     /// but their order then depends on what else an answerer holds.
     pub quick: bool,
@@ -47,19 +63,6 @@ pub struct Query {
 
     /// For each byte of `pattern`, its place in the text that was parsed.
     pub(crate) origins: Vec<usize>,
-}
-
-/// Whether case matters.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Case {
-    /// It does if the pattern has a capital letter.
-    #[default]
-    Auto,
-    /// It does.
-    Yes,
-    /// It does not.
-    No,
 }
 
 /// A condition beside the pattern.
@@ -96,6 +99,10 @@ pub enum Key {
     Has,
     /// The line defines a name that matches the value.
     Sym,
+    /// Searches this revision, or those that this glob of refs matches, in place of the files on disk.
+    Rev,
+    /// Searches the branches whose name holds the value. `HEAD` is what is searched anyway.
+    Branch,
 }
 
 impl Default for Query {
@@ -110,12 +117,17 @@ impl Query {
         Query {
             pattern: pattern.into(),
             filters: Vec::new(),
+            terms: None,
+            all_words: false,
+            within: None,
             case: Case::Auto,
             literal: false,
             word: false,
             limit: Some(USUAL_RESULTS),
             cursor: None,
             context: 0,
+            lines_per_file: None,
+            texts: false,
             quick: false,
             totals: false,
             file_names: 0,
@@ -127,7 +139,51 @@ impl Query {
 
     /// Whether the results are files rather than lines.
     pub fn lists_files(&self) -> bool {
-        self.pattern.is_empty() && self.filters_of(Key::Sym).next().is_none()
+        let has_lines = match &self.terms {
+            Some(term) => !term.shown().is_empty(),
+            None => !self.pattern.is_empty(),
+        };
+        !has_lines && self.filters_of(Key::Sym).next().is_none()
+    }
+
+    pub(crate) fn is_by_words(&self) -> bool {
+        let is_about_text = self.terms.is_none() && self.filters_of(Key::Sym).next().is_none();
+        self.all_words && is_about_text && !self.pattern.trim().is_empty()
+    }
+
+    /// The distinct words of the pattern.
+    pub fn words(&self) -> Vec<&str> {
+        let mut words: Vec<_> = self.pattern.split_whitespace().collect();
+        words.sort_unstable();
+        words.dedup();
+        words
+    }
+
+    pub(crate) fn check_length(&self) -> Result<()> {
+        let atoms = self.terms.iter().flat_map(Term::atoms).map(|atom| &atom.value);
+        let values = self.filters.iter().map(|filter| &filter.value).chain(atoms);
+        let bytes: usize = values.map(|value| value.len().max(1)).sum();
+        if self.pattern.len() + bytes > limits::QUERY_BYTES {
+            return Err(Error::Query { fault: QueryFault::TooLong, span: None });
+        }
+        Ok(())
+    }
+
+    /// The last `case:` decides.
+    pub(crate) fn chosen_case(&self) -> Result<Case> {
+        let mut case = self.case;
+        for filter in self.filters_of(Key::Case) {
+            case =
+                Case::named(&filter.value).ok_or_else(|| filter.refuse(QueryFault::UnknownCase))?;
+        }
+        Ok(case)
+    }
+
+    /// How the patterns for text and names are read.
+    pub(crate) fn options(&self) -> Result<Options> {
+        let case = self.chosen_case()?;
+        let options = Options::new().literal(self.literal);
+        Ok(options.ignore_case(case == Case::No).smart_case(case == Case::Auto))
     }
 
     pub(crate) fn filters_of(&self, key: Key) -> impl Iterator<Item = &Filter> {

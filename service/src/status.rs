@@ -32,3 +32,38 @@ pub struct Repo {
     /// As [`Place::path`](crate::Place::path).
     pub path: String,
 }
+
+/// A repository, with all that is known of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RepoDetails {
+    /// Its name and path.
+    #[serde(flatten)]
+    pub repo: Repo,
+    /// Its text files, as they were indexed.
+    pub files: u64,
+    /// Their size.
+    pub bytes: u64,
+    /// The time since the last commit of its index.
+    pub age_seconds: u64,
+    /// Whether `sym:` can be used.
+    pub has_definitions: bool,
+    /// The branch that is searched unless a query says otherwise.
+    pub branch: Option<String>,
+    /// The commit that it is at.
+    pub commit: Option<String>,
+    /// Where it is hosted.
+    pub site: Option<Site>,
+}
+
+/// A repository's pages on a forge.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Site {
+    /// Its front page.
+    pub url: String,
+    /// A file is at this URL, followed by `/COMMIT/PATH`.
+    pub files: String,
+    /// What comes between that and a line's number.
+    pub line: String,
+}

@@ -44,6 +44,8 @@ fn leading_filter(text: &str) -> Option<(Filter, &str)> {
     let (value, after) = match rest.chars().next()? {
         // `path::new` and `case: 1` are code, not filters.
         ' ' | ':' => return None,
+        // Nor is the URL `file:///tmp`: no path in a repository has two slashes in a row.
+        '/' if *key == Key::File && rest.starts_with("//") => return None,
         '"' => unquote(&rest[1..]),
         _ => {
             let (value, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
@@ -81,6 +83,7 @@ fn only_known_filters_are_taken_out() {
         (r#"has:"a \"b\" \d" x"#, "x", r#"Has=a "b" \d"#),
         (r#"x file:"half typ"#, "x", "File=half typ"),
         ("path::new case: 1 http://x profile:y", "path::new case: 1 http://x profile:y", ""),
+        ("file:///tmp file:/a", "file:///tmp", "File=/a"),
     ];
     for (text, pattern, filters) in cases {
         let query = Query::parse(text);

@@ -72,6 +72,11 @@ impl Checkout {
         })
     }
 
+    /// `None` if HEAD is detached.
+    pub fn branch(&self) -> Option<&[u8]> {
+        self.head.try_name().map(|name| &**name.shorten())
+    }
+
     /// The id of the commit that is checked out.
     pub fn commit(&self) -> Option<String> {
         let branch = match &self.head {

@@ -4,8 +4,8 @@ use csearch_indexer::path;
 use gix_url::{Scheme, Url};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
-use super::checkout::Checkout;
 use crate::contents::Link;
+use crate::status::Site;
 
 const UNSAFE: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
@@ -54,49 +54,65 @@ const FORGES: [Forge; 4] = [
     },
 ];
 
-/// Only a known host and the repository's name are taken from the remote, so never a password.
-pub(crate) fn link(file: &[u8]) -> Option<Link> {
-    let file = path::to_os(file);
-    let checkout = Checkout::around(&file)?;
-    let remote = checkout.remote()?;
-    let (forge, repo) = remote.urls.iter().find_map(hosted)?;
-    let (route, revision) = match remote.branch {
-        Some(branch) if forge.takes_slashes || !branch.contains(&b'/') => (forge.branch, branch),
-        _ => (forge.commit, checkout.commit()?.into_bytes()),
-    };
-    let name = path::from_os(file.strip_prefix(&checkout.top).ok()?);
-    let [repo, revision, name] = [repo, &revision, &name].map(|part| percent_encode(part, UNSAFE));
-    let extension = file.extension().unwrap_or_default();
-    let is_rendered = RENDERED.split(' ').any(|known| extension.eq_ignore_ascii_case(known));
-    let query = if is_rendered { forge.as_source } else { "" };
-    let Forge { host, line, .. } = *forge;
-    Some(Link {
-        host: host.to_owned(),
-        url: format!("https://{host}/{repo}/{route}/{revision}/{name}{query}{line}"),
-    })
+/// A repository on a forge. Only a known host and the repository's name are taken from the remote,
+/// so never a password.
+#[derive(Clone)]
+pub(crate) struct Hosted {
+    forge: &'static Forge,
+    repo: Vec<u8>,
 }
 
-/// The forge that `url` leads to, and the repository's name there.
-fn hosted(url: &Url) -> Option<(&'static Forge, &[u8])> {
-    if !matches!(url.scheme, Scheme::Https | Scheme::Http | Scheme::Ssh | Scheme::Git) {
-        return None;
+impl Hosted {
+    pub fn at(url: &Url) -> Option<Hosted> {
+        if !matches!(url.scheme, Scheme::Https | Scheme::Http | Scheme::Ssh | Scheme::Git) {
+            return None;
+        }
+        let host = url.host()?.trim_end_matches('.').to_ascii_lowercase();
+        // The last two are where the forges offer SSH on port 443.
+        let site = ["www.", "ssh.", "altssh."].iter().find_map(|alias| host.strip_prefix(alias));
+        let forge = FORGES.iter().find(|forge| forge.host == site.unwrap_or(&host))?;
+        let mut repo = &url.path[..];
+        while let [b'/', rest @ ..] | [rest @ .., b'/'] = repo {
+            repo = rest;
+        }
+        Some(Hosted { forge, repo: repo.strip_suffix(b".git").unwrap_or(repo).to_vec() })
     }
-    let host = url.host()?.trim_end_matches('.').to_ascii_lowercase();
-    // The last two are where the forges offer SSH on port 443.
-    let site = ["www.", "ssh.", "altssh."].iter().find_map(|alias| host.strip_prefix(alias));
-    let forge = FORGES.iter().find(|forge| forge.host == site.unwrap_or(&host))?;
-    let mut repo = &url.path[..];
-    while let [b'/', rest @ ..] | [rest @ .., b'/'] = repo {
-        repo = rest;
+
+    pub fn site(&self) -> Site {
+        let url = self.url();
+        let files = format!("{url}/{}", self.forge.commit);
+        Site { url, files, line: self.forge.line.to_owned() }
     }
-    Some((forge, repo.strip_suffix(b".git").unwrap_or(repo)))
+
+    pub fn on_branch(&self, branch: &[u8], name: &[u8]) -> Option<Link> {
+        let is_clear = self.forge.takes_slashes || !branch.contains(&b'/');
+        is_clear.then(|| self.link(self.forge.branch, branch, name))
+    }
+
+    pub fn at_commit(&self, commit: &str, name: &[u8]) -> Link {
+        self.link(self.forge.commit, commit.as_bytes(), name)
+    }
+
+    fn url(&self) -> String {
+        format!("https://{}/{}", self.forge.host, percent_encode(&self.repo, UNSAFE))
+    }
+
+    fn link(&self, route: &str, revision: &[u8], name: &[u8]) -> Link {
+        let file = path::to_os(name);
+        let extension = file.extension().unwrap_or_default();
+        let is_rendered = RENDERED.split(' ').any(|known| extension.eq_ignore_ascii_case(known));
+        let query = if is_rendered { self.forge.as_source } else { "" };
+        let [revision, name] = [revision, name].map(|part| percent_encode(part, UNSAFE));
+        let url = format!("{}/{route}/{revision}/{name}{query}{}", self.url(), self.forge.line);
+        Link { host: self.forge.host.to_owned(), url }
+    }
 }
 
 #[test]
 fn every_form_of_git_url_names_the_same_repository() {
     let place = |url: &str| {
         let url = gix_url::parse(url).ok()?;
-        hosted(&url).map(|(forge, repo)| (forge.host, repo.to_vec()))
+        Hosted::at(&url).map(|Hosted { forge, repo }| (forge.host, repo))
     };
     let same = [
         "git@github.com:o/r.git",

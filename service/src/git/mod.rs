@@ -2,3 +2,4 @@
 
 mod checkout;
 pub(crate) mod forge;
+pub(crate) mod origin;

@@ -1,97 +1,117 @@
-//! From a query to the searcher's request, within the question's budget.
+//! From a query to the searcher's request.
 
 use csearch_engine::Options;
-use csearch_searcher::{Cancel, Pattern, Report, Request, Subject};
+use csearch_searcher::{FileFilter, Formula, Pattern, Report, Request, Subject};
 
-use super::budget::Budget;
-use super::scope;
-use super::view::View;
-use crate::error::{Error, QueryFault, Result, check};
-use crate::limits;
-use crate::query::{Case, Filter, Key, Query};
+use super::compiler::{Compiled, Compiler, standalone};
+use super::terms;
+use crate::error::{Error, QueryFault, Result};
+use crate::query::{Key, Query};
 
-/// The request for the lines that `query` matches, or with no pattern for its files; and the
-/// directory that holds all that it can find, which is empty if there is none.
-pub(super) fn request(view: &View, query: &Query, cancel: &Cancel) -> Result<(Request, Vec<u8>)> {
-    let filter_bytes: usize = query.filters.iter().map(|filter| filter.value.len()).sum();
-    if query.pattern.len() + filter_bytes > limits::QUERY_BYTES
-        || query.filters.len() > limits::QUERY_BYTES
-    {
-        return Err(Error::Query { fault: QueryFault::TooLong, span: None });
-    }
-    let (options, mut budget) = (options(query)?, Budget::new());
-    let mut request = Request::new(main_pattern(query, options.whole_word(query.word))?);
-    // The search itself counts what each thread's matchers grow to.
-    budget.spend(request.pattern.memory().shared)?;
-
-    for filter in &query.filters {
-        check(cancel)?;
-        match (filter.key, filter.negated) {
-            (Key::Has, false) => request.has.push(filter_pattern(filter, options, &mut budget)?),
-            (Key::Has, true) => request.lacks.push(filter_pattern(filter, options, &mut budget)?),
-            (Key::Case | Key::Sym, true) => return Err(filter.refuse(QueryFault::Negated)),
-            (Key::Sym, false) if request.subject != Subject::Text => {
-                return Err(filter.refuse(QueryFault::SecondSym));
-            }
-            // The filter is matched against names, and the pattern against the lines that define them.
-            (Key::Sym, false) => {
-                let name = filter_pattern(filter, options.whole_line(query.word), &mut budget)?;
-                let line = std::mem::replace(&mut request.pattern, name);
-                if !query.pattern.is_empty() {
-                    request.and.push(line);
-                }
-                request.subject = Subject::Definitions(Vec::new());
-            }
-            (Key::Case | Key::File | Key::Lang | Key::Repo, _) => {}
+/// `files` are those that the query is about, before its filters on languages and paths.
+pub(super) fn query(
+    compiler: &mut Compiler<'_>,
+    query: &Query,
+    mut files: FileFilter,
+) -> Result<Compiled> {
+    let (view, options) = (compiler.view, query.options()?);
+    by_language(&mut files, query)?;
+    for filter in query.filters_of(Key::File) {
+        let regex = (&*filter.value, Options::new().smart_case(true));
+        if query.lists_files() && !filter.negated {
+            compiler.find_paths(&mut files, regex, filter.span.clone())?;
+        } else {
+            compiler.test_paths(&mut files, regex, filter.negated, filter.span.clone())?;
         }
     }
-    let dir;
-    (request.files, dir) = scope::filter(view, query, &mut budget, cancel)?;
+    let mut compiled = match &query.terms {
+        Some(term) => terms::compile(compiler, query, term, &files)?,
+        None if query.is_by_words() => Compiled::new(all_words(compiler, query)?),
+        None => Compiled::new(Request::new(main_pattern(compiler, query, options)?)),
+    };
+    let request = &mut compiled.request;
+    add_conditions(compiler, query, options, request)?;
     if request.subject != Subject::Text && view.awaits_symbols {
         return Err(Error::DefinitionsPending);
     }
     if query.lists_files() {
         request.report = Report::Files;
     }
-    request.symbols = view.symbols.clone();
+    request.files = files;
     // A plan has the lengths of lists, which tell of all repositories.
     request.explain = query.explain && view.access.is_unlimited();
-    request.memory = Some(budget.left);
-    request.cancel = cancel.clone();
-    Ok((request, dir))
+    compiler.equip(request);
+    Ok(compiled)
 }
 
-/// How the patterns for text and names are read. The last `case:` decides.
-pub(super) fn options(query: &Query) -> Result<Options> {
-    let mut case = query.case;
-    for filter in query.filters_of(Key::Case) {
-        case = match &*filter.value {
-            "yes" => Case::Yes,
-            "no" => Case::No,
-            "auto" => Case::Auto,
-            _ => return Err(filter.refuse(QueryFault::UnknownCase)),
-        };
-    }
-    Ok(Options::new()
-        .literal(query.literal)
-        .ignore_case(case == Case::No)
-        .smart_case(case == Case::Auto))
-}
-
-fn main_pattern(query: &Query, options: Options) -> Result<Pattern> {
-    Pattern::new(&[&query.pattern], options).map_err(|error| match error {
-        csearch_searcher::Error::Pattern(error) => {
-            Error::Query { span: query.origin(error.span()), fault: QueryFault::Regex(error) }
+fn main_pattern(compiler: &mut Compiler<'_>, query: &Query, options: Options) -> Result<Pattern> {
+    match compiler.pattern(&[&query.pattern], options.whole_word(query.word), None) {
+        Err(Error::Query { fault: QueryFault::Regex(error), .. }) => {
+            Err(Error::Query { span: query.origin(error.span()), fault: QueryFault::Regex(error) })
         }
-        other => other.into(),
-    })
+        outcome => outcome,
+    }
 }
 
-fn filter_pattern(filter: &Filter, options: Options, budget: &mut Budget) -> Result<Pattern> {
-    let pattern = Pattern::new(&[&filter.value], options).map_err(|error| match error {
-        csearch_searcher::Error::Pattern(error) => filter.refuse(QueryFault::Regex(error)),
-        other => other.into(),
-    })?;
-    budget.spend(pattern.memory().shared)?;
-    Ok(pattern)
+fn all_words(compiler: &mut Compiler<'_>, query: &Query) -> Result<Request> {
+    let (case, options) = (query.chosen_case()?, Options::new().whole_word(query.word));
+    let words: Vec<_> =
+        query.words().into_iter().map(|word| standalone(word, true, case)).collect();
+    let words: Vec<_> = words.iter().map(String::as_str).collect();
+    let mut each = Vec::new();
+    for word in &words {
+        each.push(Formula::Has(compiler.pattern(&[word], options, None)?));
+    }
+    let mut request = Request::new(compiler.pattern(&words, options, None)?);
+    request.formula = Some(Formula::All(each));
+    Ok(request)
+}
+
+fn add_conditions(
+    compiler: &mut Compiler<'_>,
+    query: &Query,
+    options: Options,
+    request: &mut Request,
+) -> Result<()> {
+    for filter in &query.filters {
+        let mut pattern =
+            |options| compiler.pattern(&[&filter.value], options, filter.span.clone());
+        match (filter.key, filter.negated) {
+            (Key::Has, false) => request.has.push(pattern(options)?),
+            (Key::Has, true) => request.lacks.push(pattern(options)?),
+            (Key::Case | Key::Sym | Key::Rev | Key::Branch, true) => {
+                return Err(filter.refuse(QueryFault::Negated));
+            }
+            (Key::Sym, false) if request.subject != Subject::Text => {
+                return Err(filter.refuse(QueryFault::SecondSym));
+            }
+            // The filter is matched against names, and the pattern against the lines that define them.
+            (Key::Sym, false) => {
+                let name = pattern(options.whole_line(query.word))?;
+                let line = std::mem::replace(&mut request.pattern, name);
+                if !query.pattern.is_empty() {
+                    request.and.push(line);
+                }
+                request.subject = Subject::Definitions(Vec::new());
+            }
+            (Key::Rev | Key::Branch, false) if filter.value != "HEAD" => {
+                return Err(filter.refuse(QueryFault::Syntax("only HEAD is indexed")));
+            }
+            (Key::Case | Key::File | Key::Lang | Key::Repo | Key::Rev | Key::Branch, _) => {}
+        }
+    }
+    Ok(())
+}
+
+fn by_language(files: &mut FileFilter, query: &Query) -> Result<()> {
+    let mut languages = Vec::new();
+    for filter in query.filters_of(Key::Lang) {
+        // Each is tried alone first, so that the error can point at it.
+        let language = (&filter.value, !filter.negated);
+        if FileFilter::default().languages(&[language]).is_err() {
+            return Err(filter.refuse(QueryFault::UnknownLanguage));
+        }
+        languages.push(language);
+    }
+    Ok(files.languages(&languages)?)
 }

@@ -3,9 +3,7 @@
 use std::ops::ControlFlow;
 
 use csearch_indexer::Index;
-use csearch_searcher::{
-    Error, File, Found, Order, Report, Request, Sink, Stats, language_of, search,
-};
+use csearch_searcher::{Error, File, Found, Order, Report, Request, Sink, Stats, language_of};
 use rustc_hash::FxHashMap;
 
 use super::view::{View, in_repo};
@@ -33,7 +31,7 @@ pub(super) fn all(view: &View, request: &mut Request) -> Result<Count> {
         languages: FxHashMap::default(),
         problems: Vec::new(),
     };
-    let stats = match search(Some(&view.index), request, &mut sink) {
+    let stats = match view.search(request, &mut sink) {
         _ if request.cancel.is_cancelled() => None,
         stats => Some(stats?),
     };

@@ -6,9 +6,10 @@ use csearch_symbols::{MOST_BYTES, extract_until};
 
 use super::view::View;
 use super::withheld::Withheld;
+use crate::address::Address;
 use crate::answer::Symbol;
-use crate::contents::Address;
 use crate::error::{Error, Result};
+use crate::whole_text;
 
 /// The rules say yes first; then opening refuses any link that has been swapped in since.
 pub(super) fn open<'v>(view: &'v View, file: &[u8]) -> Result<Source<'v>> {
@@ -28,6 +29,11 @@ pub(super) fn verdict(view: &View, path: &[u8]) -> Result<Verdict> {
         Err(csearch_indexer::Error::Io { .. }) => Err(Error::NotFound),
         verdict => Ok(verdict?),
     }
+}
+
+pub(super) fn text(view: &View, address: &Address, cancel: &Cancel) -> Result<String> {
+    let file = view.locate(address)?;
+    whole_text::read(open(view, &file)?.text(), &file, cancel)
 }
 
 pub(super) fn outline(

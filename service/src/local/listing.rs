@@ -4,7 +4,8 @@ use csearch_indexer::{Kind, Verdict, path};
 
 use super::files;
 use super::view::View;
-use crate::contents::{Address, Child, Listing};
+use crate::address::Address;
+use crate::contents::{Child, Listing};
 use crate::error::{Error, Result};
 use crate::path_text::path_to_text;
 
@@ -20,8 +21,9 @@ pub(super) fn list(view: &View, address: &Address) -> Result<Listing> {
 fn tops(view: &View) -> Result<Vec<Child>> {
     let mut tops = Vec::new();
     for repo in view.repositories()? {
-        if view.is_root(repo) || !view.shows(path::split(&repo.dir).0) {
-            tops.push(child(&repo.name, &repo.dir, path::to_os(&repo.dir).is_dir()));
+        let above = path::split(&repo.dir).0;
+        if view.is_root(repo) || !view.shows(above) || view.index.repository_of(above)?.is_none() {
+            tops.push(child(view, &repo.name, &repo.dir, path::to_os(&repo.dir).is_dir()));
         }
     }
     Ok(tops)
@@ -35,12 +37,12 @@ fn children(view: &View, dir: &[u8]) -> Result<Vec<Child>> {
     for entry in view.index.list(dir)? {
         if !matches!(entry.kind, Kind::Skipped(_)) && view.shows(&entry.path) {
             let name = path::split(&entry.path).1;
-            children.push(child(name, &entry.path, entry.kind == Kind::Directory));
+            children.push(child(view, name, &entry.path, entry.kind == Kind::Directory));
         }
     }
     Ok(children)
 }
 
-fn child(name: &[u8], path: &[u8], directory: bool) -> Child {
-    Child { name: path_to_text(name), path: path_to_text(path), directory }
+fn child(view: &View, name: &[u8], path: &[u8], directory: bool) -> Child {
+    Child { name: path_to_text(name), path: view.spell(path), directory }
 }

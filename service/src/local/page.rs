@@ -2,25 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use csearch_searcher::{
-    Error, File, Found, Line, Order, Position, Report, Request, Sink, Stats, search,
-};
+use csearch_searcher::{Error, File, Found, Line, Order, Report, Request, Sink, Stats};
 
+use super::hits;
 use super::view::View;
-use crate::answer::{Group, Hit, Symbol};
+use crate::answer::Group;
 use crate::error::{Result, check};
-use crate::excerpt::{self, Excerpt};
-use crate::paging;
-
-/// A longer line is cut, and marked.
-const LONGEST_LINE: usize = 600;
-
-pub(super) struct Wanted {
-    pub after: Option<Position>,
-    pub limit: usize,
-    pub context: u64,
-    pub quick: bool,
-}
+use crate::paging::{self, Size};
+use crate::query::Query;
 
 pub(super) struct Page {
     pub groups: Vec<Group>,
@@ -29,31 +18,39 @@ pub(super) struct Page {
     pub stats: Stats,
 }
 
-pub(super) fn first(view: &View, request: &mut Request, wanted: Wanted) -> Result<Page> {
-    let Wanted { after, limit, context, quick } = wanted;
+/// The first results after the query's cursor.
+pub(super) fn first(view: &View, query: &Query, size: Size, request: &mut Request) -> Result<Page> {
+    let mut after = query.after()?;
+    if let Some(position) = &mut after {
+        position.path = view.absolute(&position.path);
+    }
     let mut sink = Collector {
         view,
-        lists_files: request.report == Report::Files,
+        counts_files: size.lines_per_file.is_some() || request.report == Report::Files,
         already_listed: after.as_ref().map(|position| position.path.clone()),
         // The first result that does not fit proves that there is a next page.
-        left: limit + 1,
+        left: size.limit + 1,
         groups: Vec::new(),
         is_in_file: false,
         problems: Vec::new(),
     };
-    request.order = Order::Ranked { quick, after };
-    (request.before, request.after) = (context, context);
-    (request.spans, request.most_spans) = (true, Some(excerpt::most_spans(LONGEST_LINE)));
-    let stats = search(Some(&view.index), request, &mut sink)?;
+    request.order = Order::Ranked { quick: query.quick, after };
+    request.whole_files = size.lines_per_file.is_some();
+    request.max_count = size.lines_per_file.map(|most| most as u64 + 1);
+    hits::ask_for(request, size.context);
+    let stats = view.search(request, &mut sink)?;
+    request.max_count = None;
     check(&request.cancel)?;
-    let has_more = paging::cut(&mut sink.groups, limit, context);
+    let has_more = paging::cut(&mut sink.groups, size);
+    paging::shorten(&mut sink.groups, size);
     Ok(Page { groups: sink.groups, has_more, problems: sink.problems, stats })
 }
 
 struct Collector<'a> {
     view: &'a View,
-    lists_files: bool,
-    /// A search resumes in the cursor's file, which in a list of files was the last result.
+    /// Whether a result is a file, rather than a line.
+    counts_files: bool,
+    /// A search resumes in the cursor's file, which may itself have been the last result.
     already_listed: Option<Vec<u8>>,
     left: usize,
     groups: Vec<Group>,
@@ -63,12 +60,14 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    fn start_group(&mut self, file: &File<'_>) {
-        self.groups.push(Group {
-            place: self.view.place(file.path),
-            rank: file.rank,
-            lines: Vec::new(),
-        });
+    fn enter(&mut self, file: &File<'_>) {
+        if !std::mem::replace(&mut self.is_in_file, true) {
+            self.groups.push(self.view.group(file));
+        }
+    }
+
+    fn is_done(&self, file: &File<'_>) -> bool {
+        self.counts_files && self.already_listed.as_deref() == Some(file.path)
     }
 
     fn count_result(&mut self) -> ControlFlow<()> {
@@ -79,28 +78,27 @@ impl Collector<'_> {
 
 impl Sink for Collector<'_> {
     fn line(&mut self, file: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
-        if !self.is_in_file {
-            self.start_group(file);
-            self.is_in_file = true;
+        if self.is_done(file) {
+            return ControlFlow::Continue(());
         }
-        let spans = line.spans.iter().map(|span| span.range.clone());
+        self.enter(file);
         if let Some(group) = self.groups.last_mut() {
-            group.lines.push(Hit {
-                excerpt: Excerpt::new(line.number, line.text, spans, LONGEST_LINE),
-                context: !line.is_selected,
-                definition: line.definition.cloned().map(Symbol::from),
-            });
+            group.lines.extend(hits::of(line));
         }
-        if line.is_selected { self.count_result() } else { ControlFlow::Continue(()) }
+        if line.is_selected && !self.counts_files {
+            return self.count_result();
+        }
+        ControlFlow::Continue(())
     }
 
     fn end(&mut self, file: &File<'_>, _: &Found) -> ControlFlow<()> {
-        self.is_in_file = false;
-        if !self.lists_files || self.already_listed.as_deref() == Some(file.path) {
-            return ControlFlow::Continue(());
+        let mut flow = ControlFlow::Continue(());
+        if self.counts_files && !self.is_done(file) {
+            self.enter(file);
+            flow = self.count_result();
         }
-        self.start_group(file);
-        self.count_result()
+        self.is_in_file = false;
+        flow
     }
 
     fn problem(&mut self, error: Error) {

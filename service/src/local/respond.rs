@@ -6,85 +6,98 @@ use std::time::Instant;
 use csearch_indexer::path;
 use csearch_searcher::Cancel;
 
+use super::compiler::{Compiled, Compiler};
+use super::page::Page;
+use super::scope::Scope;
 use super::view::View;
-use super::{compile, count, file_names, page, vocabulary};
+use super::{closeness, compile, count, extras, file_names, page, vocabulary};
 use crate::answer::Answer;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::paging::{self, Size};
 use crate::query::Query;
 use crate::stats::Stats;
-use crate::{limits, paging};
 
-/// Further problems are only counted.
-const MOST_PROBLEMS: usize = 10;
-
+/// Searches the files on disk.
 pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answer> {
-    let (mut request, dir) = compile::request(view, query, cancel)?;
-    let is_within_limits = query.limit.is_none_or(|limit| (1..=limits::RESULTS).contains(&limit))
-        && query.file_names.max(query.suggestions) <= limits::RESULTS
-        && query.context <= limits::CONTEXT;
-    if !is_within_limits {
-        return Err(Error::PageSize);
-    }
-    let after = query.after()?;
+    let mut budget = Budget::new();
+    let Scope { mut files, dir } = Scope::of(view, query, &mut budget, cancel)?;
 
     let start = Instant::now();
     let mut changes = view.index.changes(&dir)?;
     let freshness_time = start.elapsed();
-    let view = &view.heeding(&changes.rule_faults);
+    let mut view = view.heeding(&changes.rule_faults);
+    let mut problems = view.problems()?;
+    for problem in changes.problems.drain(..).filter(|problem| is_shown(&view, problem)) {
+        problems.push(problem.to_string());
+    }
+    view.changes = Some(Arc::new(changes));
     if !view.withheld.is_empty() {
         let withheld = view.withheld.clone();
-        request.files.test(move |_, file| !withheld.covers(file));
+        files.test(move |_, file| !withheld.covers(file));
     }
-    let mut answer = Answer { problems: view.problems()?, ..Answer::default() };
-    for problem in changes.problems.drain(..).filter(|problem| is_shown(view, problem)) {
-        answer.problems.push(problem.to_string());
-    }
-    request.changes = Some(Arc::new(changes));
 
+    let mut compiler = Compiler { view: &view, budget, cancel };
+    let mut compiled = compile::query(&mut compiler, query, files)?;
+    compiled.problems.splice(..0, problems);
+    let mut answer = run(&mut compiler, query, compiled)?;
+    if let Some(first) = answer.stats.first_mut() {
+        first.ms.freshness += freshness_time.as_micros() as f64 / 1e3;
+    }
+    Ok(answer)
+}
+
+/// Runs the searches for the parts that `query` asks for.
+fn run(compiler: &mut Compiler<'_>, query: &Query, mut compiled: Compiled) -> Result<Answer> {
+    let view = compiler.view;
+    let mut answer =
+        Answer { problems: std::mem::take(&mut compiled.problems), ..Answer::default() };
     let mut runs = Vec::new();
-    if let Some(limit) = query.limit {
-        let wanted = page::Wanted { after, limit, context: query.context, quick: query.quick };
-        let page = page::first(view, &mut request, wanted)?;
+    if let Some(size) = Size::of(query)? {
+        let page = full_page(compiler, query, size, &mut compiled)?;
         answer.files = page.groups;
         if page.has_more {
             answer.next_cursor = paging::cursor_after(&answer.files);
         }
-        answer.problems.extend(page.problems);
+        answer.add_problems(page.problems);
         runs.push(page.stats);
     }
     if query.file_names > 0 {
-        answer.file_names = match file_names::find(view, query, &mut request) {
+        answer.file_names = match file_names::find(compiler, query, &mut compiled.request) {
             // The totals will say that they were cut short.
             Err(Error::Cancelled) if query.totals => Vec::new(),
             found => found?,
         };
     }
     if query.totals {
-        let mut count = count::all(view, &mut request)?;
+        let mut count = count::all(view, &mut compiled.request)?;
         if count.totals.complete && count.totals.files == 0 {
             answer.suggestions = vocabulary::similar(view, query)?;
         }
         count.totals.complete &= answer.problems.is_empty();
         answer.totals = Some(count.totals);
-        // The count meets again whatever the page met.
-        let met_before: std::collections::HashSet<_> = answer.problems.iter().collect();
-        count.problems.retain(|problem| !met_before.contains(problem));
-        answer.problems.extend(count.problems);
+        answer.add_problems(count.problems);
         runs.extend(count.stats);
     }
-
-    if let Some(first) = runs.first_mut() {
-        first.freshness_time += freshness_time;
-    }
-    answer.stats = runs
-        .into_iter()
-        .map(|run| Stats::new(run, view.access.is_unlimited().then_some(&view.index)))
-        .collect();
-    if answer.problems.len() > MOST_PROBLEMS {
-        let others = answer.problems.drain(MOST_PROBLEMS - 1..).count();
-        answer.problems.push(format!("and {others} more"));
-    }
+    let whole_index = if view.access.is_unlimited() { Some(&*view.index) } else { None };
+    answer.stats = runs.into_iter().map(|run| Stats::new(run, whole_index)).collect();
+    answer.shorten_problems();
     Ok(answer)
+}
+
+fn full_page(
+    compiler: &Compiler<'_>,
+    query: &Query,
+    size: Size,
+    compiled: &mut Compiled,
+) -> Result<Page> {
+    let first = if query.is_by_words() { closeness::first } else { page::first };
+    let mut page = first(compiler.view, query, size, &mut compiled.request)?;
+    extras::add_definitions(compiler, query, compiled, &mut page.groups)?;
+    if query.texts {
+        extras::add_texts(compiler, &mut page)?;
+    }
+    Ok(page)
 }
 
 fn is_shown(view: &View, problem: &csearch_indexer::Error) -> bool {

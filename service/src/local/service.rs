@@ -2,20 +2,21 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use csearch_indexer::{Index, Progress, Writer};
 use csearch_searcher::Cancel;
 use csearch_symbols::Symbols;
 
+use super::paths::Paths;
 use super::view::View;
 use super::withheld::Withheld;
-use super::{files, listing, respond, status, vocabulary, window};
+use super::{files, listing, repos, respond, vocabulary, window};
 use crate::access::Access;
-use crate::answer::Answer;
+use crate::answer::{Answer, Totals};
 use crate::answerer::Answerer;
 use crate::asker::Asker;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::Query;
 use crate::question::{Question, Reply};
 
@@ -24,8 +25,16 @@ use crate::question::{Question, Reply};
 pub struct Service {
     dir: PathBuf,
     // These are locked only to copy or replace a pointer, so no question waits for another.
-    index: Mutex<Option<Arc<Index>>>,
+    commit: Mutex<Option<Commit>>,
     definitions: Mutex<Definitions>,
+}
+
+/// One state of the index, and what has been derived from it.
+#[derive(Clone)]
+struct Commit {
+    index: Arc<Index>,
+    paths: Arc<OnceLock<Paths>>,
+    mirrors: Option<Vec<u8>>,
 }
 
 #[derive(Clone, Default)]
@@ -38,7 +47,7 @@ struct Definitions {
 impl Service {
     /// Serves the index in `dir`, which need not exist yet.
     pub fn new(dir: impl Into<PathBuf>) -> Service {
-        Service { dir: dir.into(), index: Mutex::default(), definitions: Mutex::default() }
+        Service { dir: dir.into(), commit: Mutex::default(), definitions: Mutex::default() }
     }
 
     /// The directory that holds the index.
@@ -72,13 +81,7 @@ impl Service {
 
     /// The latest commit of the index.
     pub fn latest(&self) -> Result<Arc<Index>> {
-        let known = lock(&self.index).clone();
-        if let Some(index) = known.as_ref().filter(|index| index.is_latest()) {
-            return Ok(index.clone());
-        }
-        let index = Arc::new(Index::open(&self.dir)?);
-        let _closed_after_unlocking = lock(&self.index).replace(index.clone());
-        Ok(index)
+        Ok(self.latest_commit()?.index)
     }
 
     /// Uses these definitions from now on, and opens none itself. It is for a caller who runs
@@ -96,8 +99,20 @@ impl Service {
         Ok(())
     }
 
+    fn latest_commit(&self) -> Result<Commit> {
+        let known = lock(&self.commit).clone();
+        if let Some(commit) = known.filter(|commit| commit.index.is_latest()) {
+            return Ok(commit);
+        }
+        let index = Arc::new(Index::open(&self.dir)?);
+        let mirrors = index.mirror_root().map(<[u8]>::to_vec);
+        let commit = Commit { index, paths: Arc::default(), mirrors };
+        let _closed_after_unlocking = lock(&self.commit).replace(commit.clone());
+        Ok(commit)
+    }
+
     fn view(&self, access: &Access) -> Result<View> {
-        let index = self.latest()?;
+        let Commit { index, paths, mirrors } = self.latest_commit()?;
         index.repositories()?;
         let Definitions { symbols: known, are_supplied } = lock(&self.definitions).clone();
         let mut symbols = known.clone();
@@ -110,13 +125,8 @@ impl Service {
             }
         }
         let awaits_symbols = are_supplied && symbols.is_none() && index.wants_symbols();
-        Ok(View {
-            index,
-            symbols,
-            awaits_symbols,
-            access: access.clone(),
-            withheld: Withheld::default(),
-        })
+        let (access, withheld) = (access.clone(), Withheld::default());
+        Ok(View { index, paths, mirrors, symbols, awaits_symbols, access, withheld, changes: None })
     }
 }
 
@@ -124,14 +134,22 @@ impl Answerer for Service {
     fn reply(&self, question: &Question, access: &Access, cancel: &Cancel) -> Result<Reply> {
         let view = || self.view(access);
         Ok(match question {
-            Question::Search(query) => Reply::Search(respond::answer(&view()?, query, cancel)?),
+            Question::Search(query) => match respond::answer(&view()?, query, cancel) {
+                // A count that has not begun is cut short at zero.
+                Err(Error::Cancelled) if query.totals && query.limit.is_none() => {
+                    Reply::Search(Answer { totals: Some(Totals::default()), ..Answer::default() })
+                }
+                answer => Reply::Search(answer?),
+            },
             Question::Read(passage) => Reply::Read(window::read(&view()?, passage, cancel)?),
+            Question::Text(file) => Reply::Text(files::text(&view()?, file, cancel)?),
             Question::Outline(file) => Reply::Outline(files::outline(&view()?, file, cancel)?),
             Question::List(dir) => Reply::List(listing::list(&view()?, dir)?),
             Question::Complete { prefix, most } => {
                 Reply::Complete(vocabulary::complete(&view()?, prefix, *most)?)
             }
-            Question::Status => Reply::Status(status::of(&view()?)?),
+            Question::Status => Reply::Status(repos::status(&view()?)?),
+            Question::Repos => Reply::Repos(repos::details(&view()?)?),
             Question::Health => self.latest().map(|_| Reply::Health)?,
         })
     }

@@ -1,26 +1,35 @@
 //! One state of the index and its definitions, as one asker sees it for the length of one question.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use csearch_indexer::{Index, Repository, RuleFault, path};
-use csearch_searcher::language_of;
+use csearch_engine::Options;
+use csearch_indexer::{Changes, Index, Repository, RuleFault, Source, path};
+use csearch_searcher::{Cancel, File, Request, Sink, Stats, language_of};
 use csearch_symbols::Symbols;
 
+use super::paths::Paths;
 use super::withheld::Withheld;
 use crate::access::Access;
-use crate::answer::Place;
-use crate::contents::Address;
+use crate::address::Address;
+use crate::answer::{Group, Place};
 use crate::error::{Error, Result};
 use crate::path_text::{path_from_text, path_to_text};
+use crate::whole_text;
 
 #[derive(Clone)]
 pub(super) struct View {
     pub index: Arc<Index>,
+    /// Made when it is first needed, and kept as long as the index.
+    pub paths: Arc<OnceLock<Paths>>,
+    /// The root whose repositories are mirrors.
+    pub mirrors: Option<Vec<u8>>,
     pub symbols: Option<Arc<Symbols>>,
     /// Whether the definitions are absent only because their first indexing is under way.
     pub awaits_symbols: bool,
     pub access: Access,
     pub withheld: Withheld,
+    /// How the disk differs from the index, once that has been found out.
+    pub changes: Option<Arc<Changes>>,
 }
 
 impl View {
@@ -58,11 +67,14 @@ impl View {
 
     /// The absolute path that `address` names. What the asker may not see is not found.
     pub fn locate(&self, address: &Address) -> Result<Vec<u8>> {
-        let mut found = path_from_text(&address.path);
-        if let Some(name) = address.repo.as_deref().map(path_from_text) {
-            let repo = self.repositories()?.find(|repo| repo.name == name);
-            found = path::join(&repo.ok_or(Error::NotFound)?.dir, &found);
-        }
+        let given = path_from_text(&address.path);
+        let found = match address.repo.as_deref().map(path_from_text) {
+            Some(name) => {
+                let repo = self.repositories()?.find(|repo| repo.name == name);
+                path::join(&repo.ok_or(Error::NotFound)?.dir, &given)
+            }
+            None => self.absolute(&given),
+        };
         // Such names could lead out of the repository that the path seems to be in.
         let is_direct = !found.split(|&byte| byte == b'/').any(|name| matches!(name, b"." | b".."))
             && !found.windows(2).any(|pair| pair == b"//");
@@ -76,11 +88,70 @@ impl View {
     pub fn place(&self, file: &[u8]) -> Place {
         let (repo, name) = in_repo(&self.index, file);
         Place {
-            path: path_to_text(file),
+            path: self.spell(file),
             repo: path_to_text(repo),
             name: path_to_text(name),
             language: language_of(file).to_owned(),
         }
+    }
+
+    /// A group for the lines of `file`.
+    pub fn group(&self, file: &File<'_>) -> Group {
+        Group { place: self.place(file.path), rank: file.rank, ..Group::default() }
+    }
+
+    /// An absolute path as a [`Place::path`].
+    pub fn spell(&self, file: &[u8]) -> String {
+        let in_mirror = self.mirrors.as_ref().and_then(|root| path::relative(file, root));
+        path_to_text(in_mirror.unwrap_or(file))
+    }
+
+    /// The reverse of `spell`.
+    pub fn absolute(&self, spelled: &[u8]) -> Vec<u8> {
+        match &self.mirrors {
+            Some(root) if path::to_os(spelled).is_relative() => path::join(root, spelled),
+            _ => spelled.to_vec(),
+        }
+    }
+
+    pub fn search(&self, request: &Request, sink: &mut dyn Sink) -> Result<Stats> {
+        Ok(csearch_searcher::search(Some(&self.index), request, sink)?)
+    }
+
+    /// The text of a file that a search has just found, and so needs no check against the rules.
+    pub fn text_of_result(&self, place: &Place, cancel: &Cancel) -> Result<String> {
+        let file = self.absolute(&path_from_text(&place.path));
+        let root = self.index.root_of(&file).ok_or(Error::NotFound)?;
+        let Ok(Some(source)) = Source::open(&file, root) else { return Err(Error::NotFound) };
+        whole_text::read(source.text(), &file, cancel)
+    }
+
+    /// A short list that holds every file whose path within its repository matches, if there is one.
+    pub fn paths_like(
+        &self,
+        pattern: &str,
+        options: Options,
+        cancel: &Cancel,
+    ) -> Result<Option<Vec<Vec<u8>>>> {
+        match &self.changes {
+            Some(changes) => {
+                self.paths()?.candidates(&self.index, changes, (pattern, options), cancel)
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// How many text files `repo` has, and their size.
+    pub fn size_of(&self, repo: &Repository) -> Result<(u64, u64)> {
+        Ok(self.paths()?.sizes.get(&repo.name).copied().unwrap_or_default())
+    }
+
+    fn paths(&self) -> Result<&Paths> {
+        if let Some(known) = self.paths.get() {
+            return Ok(known);
+        }
+        let paths = Paths::of(&self.index)?;
+        Ok(self.paths.get_or_init(|| paths))
     }
 
     fn has_access(&self, path: &[u8]) -> bool {

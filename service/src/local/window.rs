@@ -3,16 +3,18 @@
 use std::ops::{ControlFlow, Range};
 
 use csearch_indexer::path;
-use csearch_searcher::{Cancel, File, Line, Report, Sink, search};
+use csearch_searcher::{Cancel, File, Line, Report, Sink};
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
+use super::compiler::Compiler;
+use super::scope::Scope;
 use super::view::View;
-use super::{compile, files};
+use super::{compile, files, hits};
+use crate::budget::Budget;
 use crate::contents::{Passage, Window};
 use crate::error::{Error, Result, check};
 use crate::excerpt::{self, Excerpt};
-use crate::git::forge;
+use crate::git::origin::Origin;
 use crate::limits;
 use crate::query::Query;
 
@@ -56,6 +58,7 @@ pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Wi
     if !current.kept.is_empty() {
         lines.push(current.excerpt(total_lines, marks.of(total_lines)));
     }
+    let origin = Origin::around(file).unwrap_or_default();
     Ok(Window {
         place: view.place(file),
         bytes: source.size(),
@@ -63,7 +66,8 @@ pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Wi
         lines,
         match_lines: marks.numbers,
         total_match_lines: marks.total,
-        forge: forge::link(file),
+        forge: origin.link(file),
+        forge_permalink: origin.permalink(file),
     })
 }
 
@@ -119,19 +123,23 @@ impl Marks {
     }
 
     fn find(&mut self, view: &View, file: &[u8], query: &Query, cancel: &Cancel) -> Result<()> {
-        let mut request = match compile::request(view, query, cancel) {
-            Ok((request, _)) if request.report == Report::Lines => request,
+        let mut compiler = Compiler { view, budget: Budget::new(), cancel };
+        let compiled =
+            Scope::of(view, query, &mut compiler.budget, cancel).and_then(|mut scope| {
+                scope.files.within([file.to_vec()]);
+                compile::query(&mut compiler, query, scope.files)
+            });
+        let mut request = match compiled {
+            Ok(compiled) if compiled.request.report == Report::Lines => compiled.request,
             _ => return Ok(()),
         };
-        let only = file.to_vec();
-        request.files.test(move |_, found| found == only);
         request.paths = vec![path::to_os(file).into_owned()];
         (request.spans, request.most_spans) = (true, Some(excerpt::most_spans(LONGEST_LINE)));
         request.explain = false;
         // The search and the matches that are kept share what the patterns have left.
         self.budget.left = request.memory.unwrap_or(0) / 2;
         request.memory = Some(self.budget.left);
-        search(Some(&view.index), &request, self)?;
+        view.search(&request, self)?;
         std::mem::replace(&mut self.outcome, Ok(()))
     }
 
@@ -141,17 +149,22 @@ impl Marks {
 }
 
 impl Sink for Marks {
-    fn line(&mut self, _: &File<'_>, line: &Line<'_>) -> ControlFlow<()> {
-        self.total += 1;
-        if self.numbers.len() < MOST_MATCH_LINES {
-            self.numbers.push(line.number);
+    fn line(&mut self, _: &File<'_>, run: &Line<'_>) -> ControlFlow<()> {
+        for (number, _, spans) in hits::split(run) {
+            self.total += 1;
+            if self.numbers.len() < MOST_MATCH_LINES {
+                self.numbers.push(number);
+            }
+            if self.wanted.contains(&number) {
+                let spans: Vec<_> = spans.collect();
+                self.outcome = self.budget.spend(spans.len() * BYTES_PER_MATCH);
+                self.spans.insert(number, spans);
+            }
+            if self.outcome.is_err() {
+                return ControlFlow::Break(());
+            }
         }
-        if self.wanted.contains(&line.number) {
-            self.outcome = self.budget.spend(line.spans.len() * BYTES_PER_MATCH);
-            self.spans
-                .insert(line.number, line.spans.iter().map(|span| span.range.clone()).collect());
-        }
-        if self.outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        ControlFlow::Continue(())
     }
 
     /// Reading the lines meets the same problem.

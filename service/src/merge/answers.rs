@@ -11,13 +11,16 @@
 //!
 //! What does not fit is simply asked for again, so nobody keeps state between pages.
 
+use std::cmp::Ordering;
+
 use crate::answer::{Answer, Facet, Group, Totals};
-use crate::paging;
+use crate::error::Result;
+use crate::paging::{self, Size};
 use crate::path_text::compare_paths;
 use crate::query::Query;
 
 /// `missing` says why some answerers gave no part.
-pub(super) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> Answer {
+pub(super) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> Result<Answer> {
     let mut all = Answer { problems: missing, ..Answer::default() };
     if query.totals {
         let mut totals = add_up(&parts);
@@ -27,27 +30,31 @@ pub(super) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> A
         }
         all.totals = Some(totals);
     }
-    let mut has_more = parts.iter().any(|part| part.next_cursor.is_some());
+    // What lies past the end of a page that was cut short may come after what that page lacks.
+    let unfinished = parts.iter().filter(|part| part.next_cursor.is_some());
+    let ends = unfinished.filter_map(|part| part.files.last());
+    let horizon = ends.min_by(|a, b| order(a, b)).map(Group::without_lines);
     for part in parts {
         all.files.extend(part.files);
         all.file_names.extend(part.file_names);
-        all.problems.extend(part.problems);
+        all.add_problems(part.problems);
         all.stats.extend(part.stats);
     }
-    sort(&mut all.file_names);
+    all.file_names.sort_by(order);
     all.file_names.truncate(query.file_names);
-    sort(&mut all.files);
-    has_more |= paging::cut(&mut all.files, query.limit.unwrap_or(0), query.context);
-    if has_more {
+    all.files.sort_by(order);
+    if let Some(horizon) = &horizon {
+        all.files.retain(|group| order(group, horizon).is_le());
+    }
+    let is_cut = Size::of(query)?.is_some_and(|size| paging::cut(&mut all.files, size));
+    if is_cut || horizon.is_some() {
         all.next_cursor = paging::cursor_after(&all.files);
     }
-    all
+    Ok(all)
 }
 
-fn sort(groups: &mut [Group]) {
-    groups.sort_by(|a, b| {
-        a.rank.cmp(&b.rank).then_with(|| compare_paths(&a.place.path, &b.place.path))
-    });
+fn order(a: &Group, b: &Group) -> Ordering {
+    a.rank.cmp(&b.rank).then_with(|| compare_paths(&a.place.path, &b.place.path))
 }
 
 fn add_up(parts: &[Answer]) -> Totals {

@@ -49,11 +49,11 @@ pub fn merge(
     question: &Question,
     outcomes: impl IntoIterator<Item = Result<Reply>>,
 ) -> Result<Reply> {
-    let (mut replies, mut failures) = (Vec::new(), Vec::new());
+    let (mut replies, mut failures, mut absence) = (Vec::new(), Vec::new(), None);
     for outcome in outcomes {
         match outcome {
             Ok(reply) => replies.push(reply),
-            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            Err(error) if error.kind() == ErrorKind::NotFound => absence = Some(error),
             Err(error) if error.kind() == ErrorKind::Unavailable => failures.push(error),
             Err(error) => return Err(error),
         }
@@ -61,10 +61,13 @@ pub fn merge(
     if replies.is_empty() && !failures.is_empty() {
         return Err(failures.remove(0));
     }
+    if let Some(absence) = absence.filter(|_| replies.is_empty()) {
+        return Err(absence);
+    }
     let problems = failures.iter().map(Error::to_string).collect();
     Ok(match question {
         Question::Search(query) => {
-            Reply::Search(answers::join(query, those!(Reply::Search, replies), problems))
+            Reply::Search(answers::join(query, those!(Reply::Search, replies), problems)?)
         }
         Question::List(dir) if dir.is_top() => Reply::List(top(those!(Reply::List, replies))),
         Question::Complete { prefix, most } => {
@@ -72,9 +75,16 @@ pub fn merge(
             Reply::Complete(Completion::best(names, prefix, *most))
         }
         Question::Status => Reply::Status(status(those!(Reply::Status, replies), problems)),
+        // A list has no room for problems, and one that lacks repositories would mislead.
+        Question::Repos if !failures.is_empty() => return Err(failures.remove(0)),
+        Question::Repos => {
+            let mut repos = those!(Reply::Repos, replies).concat();
+            repos.sort_by(|a, b| compare_paths(&a.repo.path, &b.repo.path));
+            Reply::Repos(repos)
+        }
         Question::Health => Reply::Health,
         // Only one holds the file.
-        Question::Read(_) | Question::Outline(_) | Question::List(_) => {
+        Question::Read(_) | Question::Text(_) | Question::Outline(_) | Question::List(_) => {
             replies.into_iter().next().ok_or(Error::NotFound)?
         }
     })

@@ -3,3 +3,4 @@
 mod local;
 mod merge;
 mod site;
+mod terms;

@@ -21,6 +21,9 @@ const PATTERNS: [&str; 8] =
 const FILTERS: [&str; 9] =
     ["", "", "", "lang:c", "-lang:c", "repo:^r", "-repo:1", "file:^a", "has:zebra -has:Ring"];
 
+const TERMS: [&str; 5] =
+    ["ring -zebra", "slot (Ring or r:^s)", "sym:ring f:c$", "zebra or sym:slot", "-slot -r:1"];
+
 /// Stands for another machine: all that passes is JSON.
 struct Remote(Service);
 
@@ -67,9 +70,20 @@ fn every_page_cursor_total_and_facet_is_the_same() {
     let (home, mut rng) = (tempfile::tempdir().unwrap(), Rng::with_seed(1));
     let (whole, merged) = indexes(&home, &mut rng);
     let mut pages = 0;
-    for _ in 0..80 {
+    for _ in 0..100 {
         let text = [rng.choice(PATTERNS).unwrap(), rng.choice(FILTERS).unwrap()].join(" ");
-        let mut query = Query::parse(text.trim());
+        let mut query = match rng.usize(..4) {
+            0 => Query::parse_terms(rng.choice(TERMS).unwrap()).unwrap(),
+            _ => Query::parse(text.trim()),
+        };
+        match rng.usize(..6) {
+            0 => query.lines_per_file = Some(2),
+            1 if query.terms.is_none() => {
+                (query.pattern, query.all_words) = ("slot int".into(), true)
+            }
+            _ => {}
+        }
+        let by_file = query.lines_per_file.is_some() || query.terms.is_some() || query.all_words;
         (query.word, query.context) = (rng.usize(..4) == 0, rng.u64(..3));
         (query.totals, query.file_names) = (true, 4);
         let mut results = 0;
@@ -80,13 +94,16 @@ fn every_page_cursor_total_and_facet_is_the_same() {
             (expected.stats, answer.stats) = (Vec::new(), Vec::new());
             assert_eq!(answer, expected, "{query:?}");
 
-            (pages, results) = (pages + 1, results + answer.results() as u64);
+            (pages, results) = (
+                pages + 1,
+                results + if by_file { answer.files.len() } else { answer.results() } as u64,
+            );
             query.cursor = answer.next_cursor;
             if query.cursor.is_none() {
                 let totals = answer.totals.unwrap();
                 assert_eq!(
                     results,
-                    if query.lists_files() { totals.files } else { totals.lines },
+                    if by_file || query.lists_files() { totals.files } else { totals.lines },
                     "{query:?}"
                 );
                 break;

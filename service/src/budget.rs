@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::limits;
 
-pub(super) struct Budget {
+pub(crate) struct Budget {
     pub left: usize,
 }
 
