@@ -4,6 +4,7 @@
 mod autowatch;
 mod config;
 mod index;
+mod listen;
 mod platform;
 mod print;
 mod program;
@@ -12,6 +13,7 @@ mod search;
 mod serve;
 
 pub use index::csindex;
+pub use listen::ListenFlags;
 pub use ripgrep::csrg;
 pub use search::{cgrep, csearch, csearch_small};
 pub use serve::{csmcp, csweb};

@@ -80,6 +80,17 @@ test("filters and toggles", async () => {
   assert.deepEqual(await names("ring_ini", { word: true }), []);
 });
 
+test("other readings of a query are tried only on request", async () => {
+  await ask("search", { q: "ring_init(" }, 400);
+  const { read_as: literal } = await ask("search", { q: "ring_init(", forgive: true, lines_per_file: 1 });
+  assert.deepEqual([literal.mode, literal.literal], ["regex", true]);
+  assert.deepEqual(await names("slots TODO"), []);
+  assert.deepEqual(await names("slots TODO", { forgive: true }), ["src/ring.c"]);
+  assert.deepEqual(await names("slots -TODO", { mode: "terms" }), ["src/ring.h"]);
+  assert.equal((await ask("count", { q: "slots TODO", mode: "words" })).files, 1);
+  assert.equal((await ask("file", { repo: "checkout", path: "main.go" })).total_lines, 1);
+});
+
 test("counts come with facets, file names and suggestions", async () => {
   assert.deepEqual((await ask("count", { q: "TODO" })).repos, [
     { name: "tree", count: 2 },

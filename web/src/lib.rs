@@ -7,5 +7,5 @@ mod http;
 mod mcp;
 mod work;
 
-pub use http::{HttpOptions, Server, serve_http};
+pub use http::{Grants, HttpOptions, Server, serve_http};
 pub use mcp::serve_mcp;

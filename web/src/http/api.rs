@@ -5,12 +5,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use axum::Json;
 use axum::http::Uri;
 use axum::response::{IntoResponse, Response};
-use csearch_service::{Address, Asker, Case, Hit, Passage, Place, Query, Stats, Status, Totals};
+use csearch_service::{
+    Address, Asker, Case, Error, ErrorKind, Group, Hit, Passage, Place, Query, Stats, Status,
+    Totals,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::caller::Caller;
 use super::gates::Gate;
+use super::reading::{Mode, ReadAs, Typed};
 use crate::work::{Refusal, Result};
 
 const NAMED_FILES: usize = 6;
@@ -21,12 +25,16 @@ const SUGGESTIONS: usize = 8;
 #[serde(default)]
 struct Parameters {
     q: String,
+    mode: Mode,
     case: Case,
     literal: bool,
     word: bool,
+    forgive: bool,
     limit: Option<usize>,
+    lines_per_file: Option<usize>,
     cursor: Option<String>,
     context: u64,
+    repo: Option<String>,
     path: String,
     start: Option<u64>,
     count: Option<u64>,
@@ -34,18 +42,31 @@ struct Parameters {
 }
 
 impl Parameters {
-    fn query(&self) -> Result<Query> {
+    fn typed(&self) -> Result<Typed<'_>> {
         if self.q.is_empty() {
             return Err(Refusal::NoQuery);
         }
-        let mut query = Query::parse(&self.q);
-        (query.case, query.literal, query.word) = (self.case, self.literal, self.word);
-        (query.quick, query.explain) = (true, true);
-        Ok(query)
+        let Parameters { mode, literal, word, case, .. } = *self;
+        Ok(Typed { text: &self.q, mode, literal, word, case })
     }
 
     fn address(&self) -> Address {
-        Address::new(&self.path)
+        let mut address = Address::new(&self.path);
+        address.repo = self.repo.clone();
+        address
+    }
+
+    /// Runs the query, or with `forgive` the first reading of it that finds something.
+    fn run<T>(
+        &self,
+        run: impl Fn(Query) -> Result<T, Error>,
+        is_empty: impl Fn(&T) -> bool,
+    ) -> Result<(T, Option<ReadAs>)> {
+        let typed = self.typed()?;
+        if self.forgive && self.cursor.is_none() {
+            return Ok(typed.forgiving(run, is_empty)?);
+        }
+        Ok((run(typed.query()?)?, None))
     }
 }
 
@@ -54,6 +75,10 @@ struct Page {
     files: Vec<Lines>,
     next_cursor: Option<String>,
     problems: Vec<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    incomplete: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    read_as: Option<ReadAs>,
     stats: Option<Stats>,
 }
 
@@ -62,6 +87,8 @@ struct Lines {
     #[serde(flatten)]
     place: Place,
     lines: Vec<Hit>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    has_more: bool,
 }
 
 #[derive(Serialize)]
@@ -85,16 +112,22 @@ struct ServerStatus {
 
 pub(super) async fn search(caller: Caller, uri: Uri) -> Result<Response> {
     answer(caller, Gate::Pages, &uri, |asker, given| {
-        let mut query = given.query()?;
-        query.limit = given.limit.or(query.limit);
-        (query.cursor, query.context) = (given.cursor, given.context);
-        let mut answer = asker.search(&query)?;
-        let files =
-            answer.files.into_iter().map(|group| Lines { place: group.place, lines: group.lines });
+        let page = |mut query: Query| {
+            (query.limit, query.lines_per_file) =
+                (given.limit.or(query.limit), given.lines_per_file);
+            (query.cursor, query.context) = (given.cursor.clone(), given.context);
+            query.within = given.repo.is_some().then(|| given.address());
+            query.explain = true;
+            asker.search(&query)
+        };
+        let (mut answer, read_as) = given.run(page, |answer| answer.files.is_empty())?;
+        let lines = |Group { place, lines, has_more, .. }| Lines { place, lines, has_more };
         Ok(Page {
-            files: files.collect(),
+            files: answer.files.into_iter().map(lines).collect(),
             next_cursor: answer.next_cursor,
+            incomplete: !answer.problems.is_empty(),
             problems: answer.problems,
+            read_as,
             stats: answer.stats.pop(),
         })
     })
@@ -103,8 +136,8 @@ pub(super) async fn search(caller: Caller, uri: Uri) -> Result<Response> {
 
 pub(super) async fn count(caller: Caller, uri: Uri) -> Result<Response> {
     answer(caller, Gate::Counts, &uri, |asker, given| {
-        let mut query = given.query()?;
-        (query.limit, query.totals) = (None, true);
+        let mut query = given.typed()?.query()?;
+        (query.limit, query.totals, query.explain) = (None, true, true);
         (query.file_names, query.suggestions) = (NAMED_FILES, SUGGESTIONS);
         let mut answer = asker.search(&query)?;
         Ok(Count {
@@ -130,8 +163,25 @@ pub(super) async fn file(caller: Caller, uri: Uri) -> Result<Response> {
         let mut passage = Passage::new(given.address());
         passage.start = given.start.unwrap_or(passage.start);
         passage.count = given.count.unwrap_or(passage.count);
-        passage.marked = given.query().ok();
-        Ok(asker.read(passage)?)
+        let read = |marked| {
+            let mut passage = passage.clone();
+            passage.marked = marked;
+            asker.read(passage)
+        };
+        let mark = |mut query: Query| {
+            // Reading passes over a faulty query, but another reading of it may be right.
+            if given.forgive {
+                (query.limit, query.within) = (None, Some(given.address()));
+                asker.search(&query)?;
+            }
+            read(Some(query))
+        };
+        match given.run(mark, |window| window.total_match_lines == 0) {
+            Ok((window, _)) => Ok(window),
+            Err(Refusal::NoQuery) => Ok(read(None)?),
+            Err(Refusal::Service(error)) if error.kind() != ErrorKind::TooLarge => Ok(read(None)?),
+            Err(refusal) => Err(refusal),
+        }
     })
     .await
 }

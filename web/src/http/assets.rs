@@ -32,6 +32,7 @@ const ASSETS: &[(&str, &str)] = assets![
     "home.js",
     "keys.js",
     "lexer.js",
+    "notes.js",
     "peek.js",
     "results.js",
     "state.js",

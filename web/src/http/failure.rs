@@ -23,19 +23,25 @@ pub(super) fn failure(
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let ((status, code), span) = match &self {
-            Refusal::Service(error) => (status_of(error.kind()), error.span()),
-            Refusal::NoQuery => (status_of(ErrorKind::BadQuery), None),
-            Refusal::BadParameter(_) => (status_of(ErrorKind::BadRequest), None),
-            Refusal::Limited => ((StatusCode::FORBIDDEN, "limited"), None),
-            Refusal::TimedOut => ((StatusCode::SERVICE_UNAVAILABLE, "timed_out"), None),
-            Refusal::Busy | Refusal::Crashed(_) => (status_of(ErrorKind::Unavailable), None),
+        let (status, code) = status_of(&self);
+        let span = match &self {
+            Refusal::Service(error) => error.span(),
+            _ => None,
         };
         failure(status, code, &self.to_string(), span)
     }
 }
 
-fn status_of(kind: ErrorKind) -> (StatusCode, &'static str) {
+/// The status, and the code in the body.
+pub(super) fn status_of(refusal: &Refusal) -> (StatusCode, &'static str) {
+    let kind = match refusal {
+        Refusal::Service(error) => error.kind(),
+        Refusal::NoQuery => ErrorKind::BadQuery,
+        Refusal::BadParameter(_) => ErrorKind::BadRequest,
+        Refusal::Limited => return (StatusCode::FORBIDDEN, "limited"),
+        Refusal::TimedOut => return (StatusCode::SERVICE_UNAVAILABLE, "timed_out"),
+        Refusal::Busy | Refusal::Crashed(_) => ErrorKind::Unavailable,
+    };
     match kind {
         ErrorKind::BadQuery => (StatusCode::BAD_REQUEST, "bad_query"),
         ErrorKind::BadRequest => (StatusCode::BAD_REQUEST, "bad_request"),

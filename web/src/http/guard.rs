@@ -1,16 +1,18 @@
 //! Who may ask, and the headers that keep a browser from misusing the answer.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
-use axum::http::{HeaderValue, StatusCode};
+use axum::extract::{ConnectInfo, Request, State};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::Response;
 use csearch_service::Access;
 
 use super::failure::failure;
+use super::grants::{Proxy, Vouched};
 use super::hosts::{self, Hosts, Malformed};
-use super::token::Token;
+use super::token::{self, Tokens};
 
 const LONGEST_URL: usize = 16 << 10;
 
@@ -28,7 +30,8 @@ const HEADERS: [(&str, &str); 5] = [
 
 pub(super) struct Guard {
     pub hosts: Hosts,
-    pub token: Option<Token>,
+    pub tokens: Tokens,
+    pub proxy: Option<Proxy>,
 }
 
 pub(super) async fn check(
@@ -49,14 +52,33 @@ pub(super) async fn check(
 /// Lets in only those who may ask, and tells the handler what they may see.
 pub(super) async fn identify(
     State(guard): State<Arc<Guard>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
     mut request: Request,
     next: Next,
 ) -> Response {
-    if let Some(response) = guard.token.as_ref().and_then(|token| token.challenge(&request)) {
-        return response;
+    if let Some(redirect) = guard.tokens.sign_in(&request) {
+        return redirect;
     }
-    request.extensions_mut().insert(Access::default());
-    next.run(request).await
+    match admission(&guard, peer, request.headers()) {
+        Vouched::User(access) => {
+            request.extensions_mut().insert(access);
+            next.run(request).await
+        }
+        Vouched::Nobody => token::challenge(request.headers()),
+        Vouched::Unlisted => {
+            let message = "the access file gives this user no repositories";
+            failure(StatusCode::FORBIDDEN, "limited", message, None)
+        }
+    }
+}
+
+fn admission(guard: &Guard, peer: SocketAddr, headers: &HeaderMap) -> Vouched {
+    match (guard.tokens.access(headers), &guard.proxy) {
+        (Some(access), _) => Vouched::User(access.clone()),
+        (None, Some(proxy)) => proxy.vouches(peer.ip(), headers),
+        (None, None) if guard.tokens.is_empty() => Vouched::User(Access::default()),
+        (None, None) => Vouched::Nobody,
+    }
 }
 
 fn turn_away(guard: &Guard, request: &Request) -> Option<Response> {
@@ -81,7 +103,12 @@ fn turn_away(guard: &Guard, request: &Request) -> Option<Response> {
     // Another site could not read the answer, but could time it.
     let is_foreign =
         headers.get("sec-fetch-site").is_some_and(|site| site != "same-origin" && site != "none");
-    if is_foreign && uri.path().starts_with("/api/") {
+    let is_link = headers.get("sec-fetch-dest").is_some_and(|wanted| wanted == "document");
+    let is_api = match uri.path() {
+        "/search" | "/print" => !is_link,
+        path => path == "/mcp" || path.starts_with("/api/"),
+    };
+    if is_foreign && is_api {
         return refuse(StatusCode::FORBIDDEN, "cross_site", "other sites may not call this API");
     }
     None

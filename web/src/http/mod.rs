@@ -1,18 +1,23 @@
 //! The web server. `server` runs it, and `routes` leads from a path to its handler.
 
+mod agents;
 mod api;
 mod app;
 mod assets;
 mod caller;
 mod failure;
 mod gates;
+mod grants;
 mod guard;
 mod hosts;
 mod metrics;
 mod probes;
+mod reading;
 mod routes;
 mod server;
 mod token;
 mod upkeep;
+mod zoekt;
 
+pub use grants::Grants;
 pub use server::{HttpOptions, Server, serve_http};

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use axum::routing::get;
+use axum::routing::{any, get, post};
 use axum::{Router, middleware};
 
 use super::app::App;
 use super::guard::{self, Guard};
-use super::{api, assets, metrics, probes};
+use super::{agents, api, assets, metrics, probes, zoekt};
 
 /// The routes that a program has added.
 #[derive(Default)]
@@ -26,12 +26,20 @@ pub(super) fn all(app: Arc<App>, guard: Guard, additions: Additions) -> Router {
         .route("/api/v1/outline", get(api::outline))
         .route("/api/v1/tree", get(api::tree))
         .route("/api/v1/status", get(api::status))
+        .route("/api/search", post(zoekt::json::search).fallback(zoekt::json::only_post))
+        .route("/api/list", post(zoekt::json::list).fallback(zoekt::json::only_post))
+        .route("/search", get(zoekt::pages::search))
+        .route("/print", get(zoekt::pages::print))
+        .route("/mcp", any(agents::mcp))
         .route("/metrics", get(probes::metrics))
         .route("/opensearch.xml", get(assets::opensearch))
         .fallback(get(assets::asset))
         .with_state(app.clone());
     let guarded = additions.guarded.into_iter().fold(guarded, Router::merge);
-    let open = Router::new().route("/healthz", get(probes::health)).with_state(app.clone());
+    let open = Router::new()
+        .route("/healthz", get(probes::health))
+        .route("/readyz", get(probes::health))
+        .with_state(app.clone());
     let open = additions.open.into_iter().fold(open, Router::merge);
     guarded
         .layer(middleware::from_fn_with_state(guard.clone(), guard::identify))

@@ -1,7 +1,7 @@
 //! A web server, from its setting up to its shutdown.
 
 use std::io;
-use std::net::TcpListener;
+use std::net::{SocketAddr, TcpListener};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -9,18 +9,20 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::serve::ListenerExt;
-use csearch_service::{Answerer, Service};
+use csearch_service::{Access, Answerer, Service};
 use prometheus_client::registry::Registry;
 use tokio::sync::Notify;
 
 use super::app::App;
 use super::gates::Gates;
+use super::grants::Grants;
 use super::guard::Guard;
 use super::hosts::Hosts;
 use super::metrics::Metrics;
 use super::routes::{self, Additions};
-use super::token::Token;
+use super::token::Tokens;
 use super::upkeep::Upkeep;
+use crate::mcp::tools::Tools;
 
 /// How long open requests get to finish at shutdown.
 const GRACE: Duration = Duration::from_secs(5);
@@ -29,8 +31,10 @@ const GRACE: Duration = Duration::from_secs(5);
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct HttpOptions {
-    /// The secret that every request must carry, if any.
+    /// A secret that gives access to everything. With it or with `grants`, nobody else is let in.
     pub token: Option<String>,
+    /// Further tokens and users, each with its repositories.
+    pub grants: Grants,
     /// Host names to answer to, besides `localhost` and addresses. `name:port` admits that port only.
     pub hosts: Vec<String>,
     /// Whether to keep the definitions current.
@@ -98,11 +102,15 @@ impl Server {
     pub fn run(self, listener: TcpListener, note: impl Fn(&str) + Sync) -> io::Result<()> {
         let Server { answerer, kept, options, additions, registry } = self;
         let address = listener.local_addr()?;
+        let Grants { mut tokens, proxy } = options.grants;
+        tokens.extend(options.token.map(|secret| (secret, Access::default())));
         let guard = Guard {
             hosts: Hosts::new(&options.hosts, address.ip().to_canonical().is_loopback())?,
-            token: options.token.map(|secret| Token::new(secret, address.port())),
+            tokens: Tokens::new(tokens, address.port()),
+            proxy,
         };
         let app = Arc::new(App {
+            tools: Tools::new(answerer.clone()),
             answerer,
             has_symbols: options.symbols,
             gates: Gates::new(),
@@ -134,6 +142,7 @@ async fn serve(listener: TcpListener, routes: Router) -> io::Result<()> {
         .tap_io(|socket| drop(socket.set_nodelay(true)));
     let stopping = Arc::new(Notify::new());
     let signalled = stopping.clone();
+    let routes = routes.into_make_service_with_connect_info::<SocketAddr>();
     let server = axum::serve(listener, routes).with_graceful_shutdown(async move {
         stop_signal().await;
         signalled.notify_one();

@@ -1,7 +1,7 @@
 //! Search for coding agents, over the Model Context Protocol: the server's life, from start to end.
 
 mod batches;
-mod tools;
+pub(crate) mod tools;
 
 use std::io;
 use std::path::PathBuf;
@@ -19,7 +19,7 @@ pub fn serve_mcp(index_dir: PathBuf) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = runtime.block_on(async {
         tokio::select! {
-            outcome = serve(tools::Server::new(Arc::new(Service::new(index_dir)))) => outcome,
+            outcome = serve(tools::Tools::new(Arc::new(Service::new(index_dir)))) => outcome,
             () = output_closed() => Ok(()),
         }
     });
@@ -28,7 +28,7 @@ pub fn serve_mcp(index_dir: PathBuf) -> io::Result<()> {
     outcome
 }
 
-async fn serve(server: tools::Server) -> io::Result<()> {
+async fn serve(server: tools::Tools) -> io::Result<()> {
     let (inner, outer) = tokio::io::duplex(PIPE_BYTES);
     let protocol = async {
         let running = server.serve(inner).await.map_err(io::Error::other)?;

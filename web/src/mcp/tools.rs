@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use csearch_service::{Address, Answer, Answerer, Asker, Case, Filter, Hit, Key, Passage, Query};
+use csearch_service::{
+    Access, Address, Answer, Answerer, Asker, Case, Filter, Hit, Key, Passage, Query,
+};
 use rmcp::handler::server::wrapper::Parameters;
 use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, tool, tool_handler, tool_router};
@@ -22,8 +24,9 @@ const SUGGESTIONS: usize = 5;
 const CALLS_AT_ONCE: usize = 16;
 
 #[derive(Clone)]
-pub(super) struct Server {
+pub(crate) struct Tools {
     answerer: Arc<dyn Answerer>,
+    access: Access,
     places: Arc<Semaphore>,
 }
 
@@ -83,7 +86,7 @@ struct FindFiles {
 
 #[derive(Deserialize, JsonSchema)]
 struct ReadFile {
-    /// An absolute path, as the other tools give it.
+    /// The path, as the other tools give it.
     path: String,
     /// The first line, from 1.
     #[schemars(range(min = 1))]
@@ -94,7 +97,7 @@ struct ReadFile {
 }
 
 #[tool_router]
-impl Server {
+impl Tools {
     /// Search all indexed code with a regex, as the files are on disk now. Definitions come first.
     #[tool(annotations(read_only_hint = true))]
     async fn search(
@@ -162,11 +165,19 @@ impl Server {
     name = "csearch",
     instructions = "Fast regex search over the directories that `csindex` has indexed."
 )]
-impl ServerHandler for Server {}
+impl ServerHandler for Tools {}
 
-impl Server {
-    pub fn new(answerer: Arc<dyn Answerer>) -> Server {
-        Server { answerer, places: Arc::new(Semaphore::new(CALLS_AT_ONCE)) }
+impl Tools {
+    pub fn new(answerer: Arc<dyn Answerer>) -> Tools {
+        Tools {
+            answerer,
+            access: Access::default(),
+            places: Arc::new(Semaphore::new(CALLS_AT_ONCE)),
+        }
+    }
+
+    pub fn limited_to(&self, access: Access) -> Tools {
+        Tools { access: self.access.clone().and(access), ..self.clone() }
     }
 
     /// rmcp only tells a handler that its call is cancelled. Dropping the answer ends the search.
@@ -175,10 +186,13 @@ impl Server {
         call: Call,
         work: impl FnOnce(&Asker<'_>) -> Result<String> + Send + 'static,
     ) -> Result<String, String> {
-        let answerer = self.answerer.clone();
+        let Tools { answerer, access, .. } = self.clone();
         let answer = async {
             let _place = self.places.acquire().await;
-            within_limit(move |cancel| work(&Asker::new(&answerer).until(cancel))).await
+            within_limit(move |cancel| {
+                work(&Asker::new(&answerer).limited_to(access).until(cancel))
+            })
+            .await
         };
         match call.ct.run_until_cancelled(answer).await {
             Some(answer) => answer.map_err(|refusal| refusal.to_string()),
