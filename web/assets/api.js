@@ -5,16 +5,19 @@
  * @typedef {{name: string, kind: string, container: string | null, line: number}} Definition
  * @typedef {{number: number, text: string, matches?: [number, number][], cut?: [number, number],
  *   context?: boolean, definition?: Definition}} Line
- * @typedef {Place & {lines: Line[]}} Group
+ * @typedef {Place & {lines: Line[], has_more?: boolean}} Group
+ * @typedef {{mode: string, literal: boolean, fault: string | null}} ReadAs
  * @typedef {{label: string, blocks: number | null, parts: Step[]}} Step
- * @typedef {{plan: Step, matcher: string, blocks: number, files: number, candidate_blocks: number,
+ * @typedef {{plan: Step | null, matcher: string | null, blocks: number, files: number, candidate_blocks: number,
  *   candidate_files: number, changed_files: number, bytes_read: number, ms: Record<string, number>}} Stats
- * @typedef {{files: Group[], next_cursor: string | null, problems: string[], stats: Stats}} Page
+ * @typedef {{files: Group[], next_cursor: string | null, problems: string[], read_as?: ReadAs,
+ *   stats: Stats | null}} Page
  * @typedef {{name: string, count: number}} Facet
  * @typedef {{lines: number, files: number, complete: boolean, repos: Facet[], languages: Facet[],
- *   file_names: Place[], suggestions: string[], stats: Stats | null}} Count
+ *   file_names: Place[], suggestions: string[], problems?: string[], stats: Stats | null}} Count
+ * @typedef {{host: string, url: string}} Link
  * @typedef {Place & {bytes: number, total_lines: number, lines: Line[], match_lines: number[],
- *   total_match_lines: number, forge: {host: string, url: string} | null}} FileWindow
+ *   total_match_lines: number, forge: Link | null, forge_permalink?: Link}} FileWindow
  * @typedef {{name: string, path: string, directory: boolean}} Entry
  * @typedef {Partial<Place> & {entries: Entry[], total_entries: number}} Listing
  * @typedef {{repos: {name: string, path: string}[], files: number, bytes: number,

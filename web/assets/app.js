@@ -14,7 +14,7 @@ async function render() {
   const state = current();
   const view = state.file !== null || state.dir !== null ? "browser" : state.q ? "results" : "home";
   for (const id of ["home", "results", "browser"]) byId(id).hidden = id !== view;
-  const subject = (state.file ?? state.dir)?.split("/").pop() || state.q;
+  const subject = (state.file ?? state.dir)?.split("/").pop() || state.repo || state.q;
   document.title = subject ? `${subject} · csearch` : "csearch";
   closePeek();
   showBox(state, view === "results");
@@ -22,7 +22,7 @@ async function render() {
   if (view !== "results") pauseResults();
 
   if (state.file !== null) await showFile(state, state.file);
-  else if (state.dir !== null) await showDirectory(state.dir);
+  else if (state.dir !== null) await showDirectory(state, state.dir);
   else if (state.q) await showResults(state);
   else showHome();
   if (history.state?.scroll) scrollTo(0, history.state.scroll);

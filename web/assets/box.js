@@ -51,7 +51,7 @@ function submit() {
 async function complete() {
   const caret = input.selectionStart ?? input.value.length;
   const before = input.value.slice(0, caret);
-  const isFilter = /(?:^| )-?(?:file|path|lang|repo|case):\S*$/.test(before);
+  const isFilter = /(?:^| )-?(?:file|f|path|lang|repo|r|case|rev|branch|b):\S*$/.test(before);
   const prefix = (!isFilter && /(?<![\\\w])[A-Za-z_]\w+$/.exec(before)?.[0]) || "";
   const signal = nextSignal();
   const { names } = prefix ? await ask("complete", { prefix }, signal).catch(() => ({ names: [] })) : { names: [] };

@@ -27,22 +27,26 @@ export function showExplanation(stats, count) {
   /** Each stage is far smaller than the last, so the scale is logarithmic.
    * @type {(label: string, number: number) => HTMLElement} */
   const stage = (label, number) =>
-    measure(label, Math.log1p(number) / Math.log1p(stats.blocks), number.toLocaleString("en"));
+    measure(
+      label,
+      Math.log1p(number) / Math.log1p(stats.blocks || stats.candidate_blocks),
+      number.toLocaleString("en"),
+    );
   const total = Object.values(stats.ms).reduce((sum, ms) => sum + ms, 0);
-  const read = `Verified by ${stats.matcher}. The first page read ${size(stats.bytes_read)}`;
+  const read = `${stats.matcher ? `Verified by ${stats.matcher}. ` : ""}The first page read ${size(stats.bytes_read)}`;
   fill(
     byId("explanation"),
     make(
       "section",
-      { className: "plan" },
+      { className: "plan", hidden: !stats.plan },
       make("h2", {}, "Trigram query, and the blocks in each list"),
-      make("ol", {}, branch(stats.plan, stats.blocks)),
+      make("ol", {}, stats.plan && branch(stats.plan, stats.blocks)),
     ),
     make(
       "section",
       {},
       make("h2", {}, "Funnel, on a log scale"),
-      stage("All blocks", stats.blocks),
+      stats.blocks > 0 && stage("All blocks", stats.blocks),
       stage("Candidate blocks", stats.candidate_blocks),
       stage("Candidate files", stats.candidate_files),
       count && stage("Matching files", count.files),

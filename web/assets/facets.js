@@ -1,17 +1,19 @@
 // Beside the results: their languages and repositories, and the files that are named like the query.
 
 import { byId, fill, make, soft } from "./dom.js";
-import { link } from "./state.js";
+import { fileLink, link } from "./state.js";
 
 const MOST_SHOWN = 12;
 
 /** @type {(state: import("./state.js").State, count: import("./api.js").Count) => void} */
-export function showFacets({ q }, { languages, repos, file_names: named }) {
+export function showFacets({ q, terms }, { languages, repos, file_names: named }) {
   /** A link that adds `filter` to the query, or takes it out again.
    * @type {(facet: import("./api.js").Facet, filter: string) => HTMLElement} */
   const toggle = ({ name, count }, filter) => {
     const isOn = `${q} `.includes(` ${filter} `);
-    const href = link({ q: isOn ? `${q} `.replace(` ${filter} `, " ").slice(0, -1) : `${q} ${filter}`, pages: 1 });
+    // Among terms, a filter would bind only to the last alternative.
+    const narrowed = terms && / or /.test(q) && !q.startsWith("(") ? `(${q}) ${filter}` : `${q} ${filter}`;
+    const href = link({ q: isOn ? `${q} `.replace(` ${filter} `, " ").slice(0, -1) : narrowed, pages: 1 });
     return make(
       "a",
       { href, ariaCurrent: isOn ? "true" : null },
@@ -41,11 +43,11 @@ export function showFacets({ q }, { languages, repos, file_names: named }) {
     ),
     section(
       "File names",
-      named.map(({ path, name }) =>
+      named.map((file) =>
         make(
           "a",
-          { href: link({ file: path, lines: null }), title: name },
-          make("span", {}, name.split("/").slice(-2).join("/")),
+          { href: fileLink(file), title: file.name },
+          make("span", {}, file.name.split("/").slice(-2).join("/")),
         ),
       ),
     ),
@@ -55,6 +57,5 @@ export function showFacets({ q }, { languages, repos, file_names: named }) {
 /** A filter's value that matches `name` and nothing else.
  * @type {(name: string) => string} */
 export function exactly(name) {
-  const regex = `^${name.replace(/[\\^$.*+?()[\]{}|"]/g, "\\$&")}$`;
-  return /[ "]/.test(name) ? `"${regex}"` : regex;
+  return `^${name.replace(/[\\^$.*+?()[\]{}|"]/g, "\\$&").replaceAll(" ", "\\x20")}$`;
 }

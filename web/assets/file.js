@@ -4,7 +4,7 @@ import { ask, describe, latestOnly } from "./api.js";
 import { code } from "./code.js";
 import { byId, counted, fill, make, size, soft } from "./dom.js";
 import { peek } from "./peek.js";
-import { current, go, link, search } from "./state.js";
+import { addressOf, current, dirLink, fileLink, go, inside, link, search } from "./state.js";
 import { showTree } from "./tree.js";
 
 /** @typedef {import("./state.js").State} State */
@@ -27,43 +27,51 @@ export function hideFile() {
 
 /** @type {(state: State, path: string) => Promise<void>} */
 export async function showFile(state, path) {
-  const [key, wanted] = [JSON.stringify([path, search(state)]), state.lines?.[0] ?? 1];
+  const [key, wanted] = [JSON.stringify([state.repo, path, search(state)]), state.lines?.[0] ?? 1];
   if (shown?.key !== key || !document.getElementById(`L${wanted}`)) {
     const signal = nextSignal();
     const start = Math.max(1, wanted - WINDOW / 2);
-    const file = await ask("file", { ...search(state), path, start, count: WINDOW }, signal).catch((error) =>
-      fail(error, signal),
-    );
+    const given = { ...search(state), forgive: true, repo: state.repo, path, start, count: WINDOW };
+    const file = await ask("file", given, signal).catch((error) => fail(error, signal));
     if (!file) return;
-    shown = { key, file };
+    if (state.repo === null) renameTo({ repo: file.repo, file: file.name });
+    shown = { key: JSON.stringify([current().repo, current().file, search(state)]), file };
     showCrumbs(file);
     fill(content, ...windowOf(file, start, true, true));
     content.scrollTop = 0;
     content.focus();
-    showTree(path, signal);
-    showOutline(path, signal);
+    showTree(file.path, signal);
+    showOutline(file, signal);
   }
   choose(state.lines);
   showActions(shown.file, state.lines?.[0] ?? 0);
 }
 
-/** @type {(path: string) => Promise<void>} */
-export async function showDirectory(path) {
+/** An old link has the server's own path, which is not to be passed on.
+ * @type {(place: Partial<State>) => void} */
+function renameTo(place) {
+  history.replaceState(history.state, "", link(place));
+}
+
+/** @type {(state: State, path: string) => Promise<void>} */
+export async function showDirectory({ repo }, path) {
   hideFile();
   const signal = nextSignal();
-  const listing = await ask("tree", { path }, signal).catch((error) => fail(error, signal));
+  const listing = await ask("tree", { repo, path }, signal).catch((error) => fail(error, signal));
   if (!listing) return;
-  showCrumbs({ path, repo: listing.repo ?? "Roots", name: listing.name ?? "" });
-  const items = listing.entries.map(({ name, path, directory }) =>
-    make("li", {}, make("a", { href: link({ [directory ? "dir" : "file"]: path }) }, directory ? `${name}/` : name)),
-  );
+  if (repo === null && listing.repo) renameTo({ repo: listing.repo, dir: listing.name });
+  showCrumbs({ repo: listing.repo ?? "Repositories", name: listing.name ?? "" });
+  const items = listing.entries.map(({ name, directory }) => {
+    const href = (directory ? dirLink : fileLink)(inside(listing, name));
+    return make("li", {}, make("a", { href }, directory ? `${name}/` : name));
+  });
   const hidden = listing.total_entries - items.length;
   fill(
     content,
     make("ul", {}, ...items),
     hidden > 0 && make("p", {}, `and ${hidden} more; search with file: to find them`),
   );
-  showTree(path, signal);
+  showTree(listing.path ?? "", signal);
 }
 
 /** @type {(error: unknown, signal: AbortSignal) => null} */
@@ -82,7 +90,8 @@ function windowOf(file, start, before, after) {
   const extend = (label, from, count) => {
     const onclick = async () => {
       button.disabled = true;
-      const more = await ask("file", { ...search(current()), path: file.path, start: from, count }).catch(() => null);
+      const given = { ...search(current()), forgive: true, ...addressOf(file), start: from, count };
+      const more = await ask("file", given).catch(() => null);
       button.disabled = false;
       if (more) button.replaceWith(...windowOf(more, from, from < start, from > start));
     };
@@ -121,21 +130,19 @@ function choose(lines) {
   if (top < frame.top || bottom > frame.bottom) row?.scrollIntoView({ block: "center" });
 }
 
-/** @type {(place: {path: string, repo: string, name: string}) => void} */
-function showCrumbs({ path, repo, name }) {
+/** @type {(place: import("./state.js").Named) => void} */
+function showCrumbs({ repo, name }) {
   const labels = [repo, ...name.split("/").filter(Boolean)];
   const crumbs = labels.slice(0, -1).flatMap((label, at) => {
-    const dir = path
-      .split("/")
-      .slice(0, at + 1 - labels.length)
-      .join("/");
-    return [make("a", { href: link({ file: null, lines: null, dir }) }, label), soft("/")];
+    const href = dirLink({ repo, name: labels.slice(1, at + 1).join("/") });
+    return [make("a", { href }, label), soft("/")];
   });
   fill(byId("crumbs"), ...crumbs, make("h1", {}, labels.at(-1)));
 }
 
 /** @type {(file: FileWindow, line: number) => void} */
-function showActions({ match_lines: matches, total_match_lines: total, total_lines: length, bytes, forge }, line) {
+function showActions(file, line) {
+  const { match_lines: matches, total_match_lines: total, total_lines: length, bytes, forge } = file;
   /** @type {(id: string, label: string, sign: string, to: number | undefined) => HTMLElement | false} */
   const step = (id, label, sign, to) =>
     to !== undefined &&
@@ -159,13 +166,23 @@ function showActions({ match_lines: matches, total_match_lines: total, total_lin
         { className: "button", href: forge.url + (line || 1), target: "_blank", rel: "noreferrer" },
         `Open on ${forge.host}`,
       ),
+    permalink(file, line),
   );
   if (focused) document.getElementById(focused)?.focus();
 }
 
-/** @type {(path: string, signal: AbortSignal) => Promise<void>} */
-async function showOutline(path, signal) {
-  const definitions = (await ask("outline", { path }, signal).catch(() => null))?.definitions ?? [];
+/** A link to the file as the current commit has it.
+ * @type {(file: FileWindow, line: number) => HTMLElement | undefined} */
+function permalink({ forge_permalink: there }, line) {
+  const look = { id: "permalink", className: "button", title: "This file at its commit, which will not change" };
+  return (
+    there && make("a", { ...look, href: there.url + (line || 1), target: "_blank", rel: "noreferrer" }, "Permalink")
+  );
+}
+
+/** @type {(file: FileWindow, signal: AbortSignal) => Promise<void>} */
+async function showOutline(file, signal) {
+  const definitions = (await ask("outline", addressOf(file), signal).catch(() => null))?.definitions ?? [];
   if (signal.aborted) return;
   const items = definitions.slice(0, MOST_IN_OUTLINE).map(({ name, kind, container, line }) => {
     const title = container ? `${kind} in ${container}` : kind;

@@ -2,22 +2,22 @@
 
 import { ask } from "./api.js";
 import { code } from "./code.js";
-import { counted, fill, make, soft } from "./dom.js";
-import { link } from "./state.js";
+import { fill, make, soft } from "./dom.js";
+import { addressOf, fileLink } from "./state.js";
 
 /** @typedef {import("./api.js").Line} Line */
 
-/** More lines than this start folded, so that one file does not hide the others. */
-const UNFOLDED = 8;
+/** The most that the API gives of one file. */
+const MOST_LINES = 1000;
 const CONTEXT_STEP = 3;
 
-/** @type {(group: import("./api.js").Group) => HTMLElement} */
-export function groupCard({ path, repo, name, language, lines }) {
+/** `search` is what found it, which can be asked for more of its lines.
+ * @type {(group: import("./api.js").Group, search: import("./api.js").Parameters) => HTMLElement} */
+export function groupCard(group, search) {
+  const { repo, name, language } = group;
   const body = make("div", { className: "lines" });
-  let shown = lines.length > UNFOLDED + 2 ? UNFOLDED : lines.length;
-  let reach = 0;
-  /** @type {Map<number, Line>} */
-  const context = new Map();
+  let { lines, has_more: hasMore } = group;
+  let [reach, isUnfolded] = [Number(search.context ?? 0), false];
 
   /** @type {(line: Line, at: number, all: Line[]) => HTMLElement} */
   const row = (line, at, all) => {
@@ -26,7 +26,7 @@ export function groupCard({ path, repo, name, language, lines }) {
     const { kind, container } = line.definition ?? {};
     return make(
       "a",
-      { className, href: link({ file: path, lines: [line.number, line.number] }) },
+      { className, href: fileLink(group, line.number) },
       make("span", { className: "number" }, String(line.number)),
       code(line, language),
       kind && make("span", { className: "badge" }, container ? `${kind} in ${container}` : kind),
@@ -34,49 +34,52 @@ export function groupCard({ path, repo, name, language, lines }) {
   };
 
   const draw = () => {
-    const all = new Map([
-      ...context,
-      ...lines.slice(0, shown).map((line) => /** @type {const} */ ([line.number, line])),
-    ]);
-    const rest =
-      shown < lines.length &&
-      make("button", { className: "rest", onclick: unfold }, counted(lines.length - shown, "more line"));
-    fill(body, ...[...all.values()].sort((a, b) => a.number - b.number).map(row), rest);
+    const rest = isUnfolded
+      ? make("a", { className: "rest", href: fileLink(group, lines.at(-1)?.number) }, "Open the file for the rest")
+      : make("button", { className: "rest", onclick: unfold }, "More lines in this file");
+    fill(body, ...lines.map(row), hasMore && rest);
   };
 
-  const unfold = () => {
-    const first = shown;
-    shown = lines.length;
+  /** Those that are already shown stay as they are, unless they were only context.
+   * @type {(more: Line[]) => void} */
+  const add = (more) => {
+    const all = [...more, ...lines].sort((a, b) => a.number - b.number || Number(!b.context) - Number(!a.context));
+    lines = all.filter((line, at) => all[at - 1]?.number !== line.number);
     draw();
+  };
+
+  const unfold = async () => {
+    const given = { ...search, ...addressOf(group), limit: 1, lines_per_file: MOST_LINES };
+    const [whole] = (await ask("search", given).catch(() => ({ files: [] }))).files;
+    if (!whole) return;
+    const first = lines.filter((line) => !line.context).length;
+    [hasMore, isUnfolded] = [whole.has_more, true];
+    add(whole.lines);
     /** @type {NodeListOf<HTMLElement>} */ (body.querySelectorAll("a:not(.context)"))[first]?.focus();
   };
 
   const widen = async () => {
     reach += CONTEXT_STEP;
-    shown = lines.length;
+    const matching = lines.filter((line) => !line.context);
     /** @type {{start: number, count: number}[]} */
     const runs = [];
-    for (const { number } of lines) {
+    for (const { number } of matching) {
       const [start, last] = [Math.max(1, number - reach), runs.at(-1)];
       if (last && number + reach - last.start < 1000) last.count = number + reach + 1 - last.start;
       else runs.push({ start, count: number + reach + 1 - start });
     }
-    const windows = await Promise.all(runs.map((run) => ask("file", { path, ...run }).catch(() => null)));
-    for (const line of windows.flatMap((window) => window?.lines ?? [])) {
-      if (lines.some(({ number }) => Math.abs(number - line.number) <= reach))
-        context.set(line.number, { ...line, context: true });
-    }
-    draw();
+    const windows = await Promise.all(
+      runs.map((run) => ask("file", { ...addressOf(group), ...run }).catch(() => null)),
+    );
+    const near = windows
+      .flatMap((window) => window?.lines ?? [])
+      .filter((line) => matching.some(({ number }) => Math.abs(number - line.number) <= reach));
+    add(near.map((line) => ({ ...line, context: true })));
   };
 
   draw();
   const slash = name.lastIndexOf("/") + 1;
-  const title = make(
-    "a",
-    { href: link({ file: path, lines: null }) },
-    name.slice(0, slash),
-    make("b", {}, name.slice(slash) || repo),
-  );
+  const title = make("a", { href: fileLink(group) }, name.slice(0, slash), make("b", {}, name.slice(slash) || repo));
   return make(
     "article",
     { className: lines.length ? "group" : "group listed" },

@@ -19,13 +19,19 @@ const EXAMPLES = {
     ['lock has:"unlock"', "the file also has this"],
     ["file:readme repo:.", "files, by path and repository"],
   ],
+  "term-examples": [
+    ["open close -flush", "files with both, but not the third"],
+    ["(mutex or spinlock) lang:c", "alternatives and groups"],
+    ['"out of memory" f:src', "a phrase, and a path"],
+  ],
 };
 
 /** @type {() => void} */
 export function showHome() {
   for (const [id, examples] of Object.entries(EXAMPLES)) {
+    const toggles = { literal: false, word: false, terms: id === "term-examples" };
     const items = examples.map(([q, lesson]) =>
-      make("li", {}, make("a", { href: link({ q, literal: false, word: false }) }, make("code", {}, q), soft(lesson))),
+      make("li", {}, make("a", { href: link({ q, ...toggles }) }, make("code", {}, q), soft(lesson))),
     );
     fill(byId(id), ...items);
   }

@@ -3,7 +3,7 @@
 import { byId } from "./dom.js";
 
 /** @type {Record<string, string>} */
-const TOGGLE_KEYS = { KeyC: "case", KeyW: "word", KeyL: "literal" };
+const TOGGLE_KEYS = { KeyC: "case", KeyW: "word", KeyL: "literal", KeyT: "terms" };
 /** @type {Record<string, number>} */
 const STEPS = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
 /** @type {Record<string, string>} */

@@ -18,15 +18,21 @@ export function closePeek() {
 /** @type {(name: string) => Promise<void>} */
 export async function peek(name) {
   const q = `sym:${exactly(name)}`;
-  const body = await ask("search", { q, case: "yes", limit: MOST_SHOWN }).then(
+  const search = { q, case: "yes" };
+  const body = await ask("search", { ...search, limit: MOST_SHOWN }).then(
     ({ files, next_cursor: more }) => [
-      ...files.map(groupCard),
+      ...files.map((group) => groupCard(group, search)),
       !files.length && soft("No definition is known."),
-      more && make("a", { href: link({ ...RESULTS, q, case: true, word: false, literal: false }) }, "All definitions"),
+      more &&
+        make(
+          "a",
+          { href: link({ ...RESULTS, q, case: true, word: false, literal: false, terms: false }) },
+          "All definitions",
+        ),
     ],
     (error) => [soft(describe(error))],
   );
-  const uses = link({ ...RESULTS, q: name, case: true, word: true, literal: true });
+  const uses = link({ ...RESULTS, q: name, case: true, word: true, literal: true, terms: false });
   fill(
     dialog,
     make(

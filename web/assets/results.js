@@ -6,19 +6,27 @@ import { byId, counted, fill, make, soft } from "./dom.js";
 import { showExplanation } from "./explain.js";
 import { showFacets } from "./facets.js";
 import { groupCard } from "./group.js";
+import { problemNotes, readingNote, suggestionNote } from "./notes.js";
 import { current, go, link, search } from "./state.js";
 
 /** @typedef {import("./state.js").State} State */
 
-const PAGE = 60;
+const PAGE = { limit: 30, lines_per_file: 5, context: 1 };
 /** Counting reads every candidate, so it waits for a pause in the typing. */
 const COUNT_DELAY_MS = 120;
 
 const nextSignal = latestOnly();
-/** What is on the page. */
-let shown = { key: "", pages: 0, cursor: /** @type {string | null} */ (null), isCounted: false };
-/** @type {import("./api.js").Stats | undefined} */
-let firstStats;
+/** What is on the page. `search` has the reading that found it. */
+let shown = {
+  key: "",
+  search: /** @type {import("./api.js").Parameters} */ ({}),
+  pages: 0,
+  cursor: /** @type {string | null} */ (null),
+  isCounted: false,
+  problems: /** @type {Set<string>} */ (new Set()),
+};
+/** @type {import("./api.js").Stats | null} */
+let firstStats = null;
 
 /** @type {() => void} */
 export function pauseResults() {
@@ -29,9 +37,11 @@ export function pauseResults() {
 export async function showResults(state) {
   const [signal, key] = [nextSignal(), JSON.stringify(search(state))];
   try {
-    if (shown.key !== key) showFirstPage(key, await ask("search", { ...search(state), limit: PAGE }, signal));
+    if (shown.key !== key) {
+      showFirstPage(state, await ask("search", { ...search(state), ...PAGE, forgive: true }, signal));
+    }
     while (shown.cursor && shown.pages < state.pages) {
-      const page = await ask("search", { ...search(state), limit: PAGE, cursor: shown.cursor }, signal);
+      const page = await ask("search", { ...shown.search, ...PAGE, cursor: shown.cursor }, signal);
       const hadFocus = document.activeElement === byId("more");
       const [first] = addPage(page);
       if (hadFocus) first?.querySelector("a")?.focus({ preventScroll: true });
@@ -41,46 +51,56 @@ export async function showResults(state) {
     if (!shown.isCounted) setTimeout(() => showCount(state, signal), COUNT_DELAY_MS);
   } catch (error) {
     if (signal.aborted) return;
-    // The last results stay: a regex is often wrong on the way to being right.
+    // The last results stay: a query is often wrong on the way to being right.
     showError(error);
     byId("results").classList.add("stale");
   }
 }
 
-/** @type {(key: string, page: import("./api.js").Page) => void} */
-function showFirstPage(key, page) {
-  shown = { key, pages: 0, cursor: null, isCounted: false };
+/** @type {(state: State, page: import("./api.js").Page) => void} */
+function showFirstPage(state, page) {
+  const reading = page.read_as && { mode: page.read_as.mode, literal: page.read_as.literal };
+  const [key, used] = [JSON.stringify(search(state)), { ...search(state), ...reading }];
+  shown = { key, search: used, pages: 0, cursor: null, isCounted: false, problems: new Set() };
   firstStats = page.stats;
   fill(byId("groups"));
+  fill(byId("notes"), readingNote(page.read_as));
   addPage(page);
-  const lines = page.files.reduce((sum, group) => sum + group.lines.length, 0);
-  const files = new Set(page.files.map((group) => group.path)).size;
-  summarise(lines, files, page.next_cursor ? "so far; counting…" : "");
-  fill(byId("notes"), ...page.problems.map((problem) => make("p", { className: "soft" }, `Not searched: ${problem}`)));
-  showExplanation(page.stats, null);
+  const lines = page.files.flatMap((group) => group.lines).filter((line) => !line.context).length;
+  const isAll = !page.next_cursor && !page.files.some((group) => group.has_more);
+  summarise(lines, page.files.length, isAll ? "" : "so far; counting…");
+  if (page.stats) showExplanation(page.stats, null);
   scrollTo(0, 0);
 }
 
 /** @type {(page: import("./api.js").Page) => HTMLElement[]} */
 function addPage(page) {
-  const cards = page.files.map(groupCard);
+  const cards = page.files.map((group) => groupCard(group, { ...shown.search, context: PAGE.context }));
   byId("groups").append(...cards);
+  addProblems(page.problems);
   shown.pages += 1;
   shown.cursor = page.next_cursor;
   byId("more").hidden = !page.next_cursor;
   return cards;
 }
 
+/** @type {(problems: string[]) => void} */
+function addProblems(problems) {
+  byId("notes").append(...problemNotes(problems.filter((problem) => !shown.problems.has(problem))));
+  for (const problem of problems) shown.problems.add(problem);
+}
+
 /** @type {(state: State, signal: AbortSignal) => Promise<void>} */
 async function showCount(state, signal) {
   try {
-    const count = await ask("count", search(state), signal);
+    const count = await ask("count", shown.search, signal);
     shown.isCounted = true;
-    summarise(count.lines, count.files, count.complete ? "" : "or more; the count was cut short");
+    addProblems(count.problems ?? []);
+    const shortfall = count.problems ? "or more" : "or more; the count was cut short";
+    summarise(count.lines, count.files, count.complete ? "" : shortfall);
     showFacets(state, count);
     if (firstStats) showExplanation(firstStats, count);
-    const offers = count.suggestions.map((q) => make("a", { href: link({ q }) }, q));
-    if (offers.length) byId("notes").append(make("p", {}, "Did you mean", ...offers));
+    byId("notes").append(suggestionNote(state.q, count.suggestions) || "");
   } catch (error) {
     if (!signal.aborted) byId("notes").append(make("p", { className: "soft" }, `No total: ${describe(error)}`));
   }

@@ -2,20 +2,21 @@
 
 import { ask } from "./api.js";
 import { byId, fill, make, soft } from "./dom.js";
-import { link } from "./state.js";
+import { fileLink, inside } from "./state.js";
 
 /** Folders stay as they are from one file to the next. @type {Set<string>} */
 const opened = new Set();
 
 /** @type {(dir: string, target: string, signal?: AbortSignal) => Promise<HTMLElement>} */
 async function level(dir, target, signal) {
-  const { entries, total_entries: total } = await ask("tree", { path: dir }, signal);
+  const listing = await ask("tree", { path: dir }, signal);
+  const { entries, total_entries: total } = listing;
   const items = entries.map(async ({ name, path, directory }) => {
     if (!directory) {
       return make(
         "li",
         {},
-        make("a", { href: link({ file: path, lines: null }), ariaCurrent: path === target ? "page" : null }, name),
+        make("a", { href: fileLink(inside(listing, name)), ariaCurrent: path === target ? "page" : null }, name),
       );
     }
     const open = opened.has(path) || `${target}/`.startsWith(`${path}/`);
