@@ -37,6 +37,9 @@ pub use build::Progress;
 pub use entry::{Entry, Kind, Skip, Stamp, Totals};
 pub use error::Error;
 pub use format::{Block, BlockSet, Lists, Segment};
+// The history index keeps its own files in checksummed pages too.
+#[doc(hidden)]
+pub use format::{PageWriter, Pages};
 pub use index::Index;
 pub use location::{LOCAL_NAME, locate, locate_in};
 pub use platform::{alongside, on_threads, work_in_background};

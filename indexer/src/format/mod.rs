@@ -14,6 +14,8 @@ mod segment_writer;
 
 pub use block_set::BlockSet;
 pub(crate) use block_set::{STRIPE_BLOCKS, Stripe, ones};
+pub use page_writer::PageWriter;
+pub use pages::Pages;
 pub(crate) use records::BlockRecord;
 pub use segment::{Block, Lists, Segment};
 pub(crate) use segment_writer::SegmentWriter;

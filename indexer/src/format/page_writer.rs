@@ -15,7 +15,8 @@ const BUFFER_BYTES: usize = 1024 * PAGE;
 /// How many buffers may wait, and how many are written between syncs.
 const BUFFERS: usize = 16;
 
-pub(super) struct PageWriter {
+#[allow(missing_docs)]
+pub struct PageWriter {
     buffer: Vec<u8>,
     sent: u64,
     queue: SyncSender<Vec<u8>>,
@@ -23,6 +24,7 @@ pub(super) struct PageWriter {
     thread: Option<JoinHandle<io::Result<()>>>,
 }
 
+#[allow(missing_docs)]
 impl PageWriter {
     pub fn create(path: &Path) -> io::Result<PageWriter> {
         let (file, (queue, buffers)) = (platform::private_file(path)?, sync_channel(BUFFERS));

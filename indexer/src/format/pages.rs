@@ -17,7 +17,8 @@ use crate::error::{At, Error, Result};
 /// Small, as a search picks scattered records and must checksum the whole page of each.
 pub(super) const PAGE: usize = 1024;
 
-pub(super) struct Pages {
+#[allow(missing_docs, clippy::len_without_is_empty)]
+pub struct Pages {
     path: PathBuf,
     map: Mmap,
     /// The length of what the checksums cover. They follow it, and then this number.
@@ -25,6 +26,7 @@ pub(super) struct Pages {
     verified: Box<[AtomicU64]>,
 }
 
+#[allow(missing_docs)]
 impl Pages {
     pub fn open(path: PathBuf) -> Result<Pages> {
         let file = match File::open(&path) {
