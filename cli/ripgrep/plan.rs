@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use csearch_searcher::ripgrep::WalkOptions;
@@ -44,11 +45,8 @@ impl Plan {
             paths.push(if is_piped { "-" } else { "./" }.into());
         }
         let is_one_file = matches!(&paths[..], [path] if is_stdin(path) || !path.is_dir());
-        let threads = match settings.threads {
-            _ if is_one_file || settings.sort.is_some() => 1,
-            Some(threads) => threads,
-            None => std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS),
-        };
+        let threads =
+            if is_one_file || settings.sort.is_some() { Some(1) } else { settings.threads };
         let has_types = !settings.types.is_empty() || settings.mode == Mode::Types;
         let walk = WalkOptions {
             paths,
@@ -76,6 +74,13 @@ impl Plan {
         };
         let is_terminal = std::io::stdout().is_terminal();
         Ok(Plan { settings, patterns, walk, is_one_file, is_terminal })
+    }
+
+    /// Counting the cores takes some thirty system calls, so it is left until it matters.
+    pub fn threads(&self) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.walk.threads.unwrap_or_else(|| (*CORES).min(MOST_THREADS))
     }
 
     pub fn reads_only_stdin(&self) -> bool {

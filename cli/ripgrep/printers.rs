@@ -78,7 +78,7 @@ fn lines(plan: &Plan, links: &HyperlinkConfig) -> StandardBuilder {
         .path_terminator(settings.null.then_some(0))
         .separator_path(settings.path_separator)
         .separator_context(plan.context_separator())
-        .separator_search(plan.file_separator().filter(|_| plan.walk.threads == 1))
+        .separator_search(plan.file_separator().filter(|_| plan.threads() == 1))
         .separator_field_match(field(&settings.field_match_separator, b':'))
         .separator_field_context(field(&settings.field_context_separator, b'-'))
         .color_specs(color_specs(&plan.settings.colors))

@@ -58,7 +58,7 @@ pub(super) fn search(plan: &Plan, messages: &Messages) -> Result<bool> {
         (Converters::new(settings, &plan.walk.here)?, printers::links(plan), open_index(plan));
     let needs = Needs { converter: Some(&converters), ..needs(plan, pattern.pattern()) };
     let listing = Listing::new(&plan.walk, index.as_ref(), needs, true);
-    let (summary, threads) = (listing.summary, listing.threads(plan.walk.threads));
+    let (summary, threads) = (listing.summary, listing.threads(|| plan.threads()));
 
     let (has_found, has_searched) =
         (AtomicBool::new(false), AtomicBool::new(summary.spared.files > 0));

@@ -39,28 +39,32 @@ pub(crate) fn search(
     sink: &mut dyn Sink,
     stats: &mut Stats,
 ) -> Result<Outcome> {
-    let (sender, sweep) = mpsc::channel();
+    let (inquiry, (sender, sweep)) = (target.index.inquire(), mpsc::channel());
     let look = || {
         let start = Instant::now();
-        let changes = target.find_changes(request);
+        let changes = target.find_changes(&inquiry, request);
         let _ = sender.send(changes.map(|changes| (changes, start.elapsed())));
     };
-    csearch_indexer::alongside(look, || {
+    let search = |unbegun| {
         let (start, mut jobs) = (Instant::now(), Jobs::default());
         gather::from_target(target, queries, request, &mut jobs)?;
         stats.count_candidates(&jobs);
         stats.candidates_time = start.elapsed();
 
         let (start, budget) = (Instant::now(), Budget::new(request.memory));
-        let state = State::Waiting(sweep);
-        let mut editor = Editor { target, request, budget: &budget, jobs: &jobs, stats, state };
+        let (jobs, budget, state) = (&jobs, &budget, State::Waiting(sweep));
+        let mut editor = Editor { target, request, budget, jobs, unbegun, stats, state };
         let mut receiver = |batch: &mut Batch| editor.receive(batch, sink);
-        let effort = verify::to_receiver(&jobs, request, None, &budget, &mut receiver)?;
+        let effort = verify::to_receiver(jobs, request, None, budget, &mut receiver)?;
         let outcome = editor.finish(sink);
         stats.count_effort(effort);
         stats.verify_time = start.elapsed();
         outcome
-    })
+    };
+    match inquiry.needs_sweep() {
+        true => csearch_indexer::alongside(&look, || search(None)),
+        false => search(Some(&look as &(dyn Fn() + Sync))),
+    }
 }
 
 struct Editor<'e> {
@@ -68,6 +72,8 @@ struct Editor<'e> {
     request: &'e Request,
     budget: &'e Budget,
     jobs: &'e Jobs<'e>,
+    /// The look for changes, unless it has begun. A watcher's answer is not worth a thread.
+    unbegun: Option<&'e (dyn Fn() + Sync)>,
     stats: &'e mut Stats,
     state: State,
 }
@@ -111,6 +117,9 @@ impl Editor<'_> {
 
     /// Breaks if the search has ended.
     fn hear_from_sweep(&mut self, must: bool, sink: &mut dyn Sink) -> ControlFlow<()> {
+        if let Some(look) = self.unbegun.take() {
+            look();
+        }
         if let State::Waiting(sweep) = &self.state {
             match if must { sweep.recv().ok() } else { sweep.try_recv().ok() } {
                 Some(Ok((changes, time))) => {

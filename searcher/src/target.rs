@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
 
-use csearch_indexer::{Changes, Entry, Index, Kind, RootOptions, path};
+use csearch_indexer::{Changes, Entry, Index, Inquiry, Kind, RootOptions, path};
 use thread_local::ThreadLocal;
 
 use crate::error::{Error, Result};
@@ -96,16 +96,16 @@ impl<'a> Target<'a> {
     }
 
     /// How the disk differs from the index, as far as the request's files go.
-    pub fn find_changes(&self, request: &Request) -> Result<Changes> {
+    pub fn find_changes(&self, inquiry: &Inquiry<'_>, request: &Request) -> Result<Changes> {
         let (filter, scope) = (&request.files, self.scope_to_sweep(request));
         if filter.accepts_all() {
-            return Ok(self.index.changes(scope)?);
+            return Ok(inquiry.changes_among(scope, &|_| true)?);
         }
         let judges = ThreadLocal::new();
         let admits = |file: &[u8]| {
             judges.get_or(|| RefCell::new(filter.judge())).borrow_mut().accepts(self, file)
         };
-        Ok(self.index.changes_among(scope, &admits)?)
+        Ok(inquiry.changes_among(scope, &admits)?)
     }
 
     /// Whether a new rule leaves out the very path that was named.
@@ -133,7 +133,7 @@ impl<'a> Target<'a> {
                 return Ok(Target { index: Cow::Owned(index), changes: Arc::new(changes), ..self });
             }
             None if request.cached => self.index.stored_changes(scope),
-            None => self.find_changes(request)?,
+            None => self.find_changes(&self.index.inquire(), request)?,
         };
         Ok(Target { changes: Arc::new(changes), ..self })
     }

@@ -50,7 +50,9 @@ impl Listener {
     }
 }
 
-pub fn ask(_: &Path, _: &str, _: &[u8]) -> io::Result<Vec<u8>> {
+pub type Connection = std::fs::File;
+
+pub fn ask(_: &Path, _: &str, _: &[u8]) -> io::Result<Connection> {
     Err(unsupported())
 }
 

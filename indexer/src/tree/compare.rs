@@ -1,7 +1,7 @@
 //! Comparing an index with the disk: the watcher's leads, then the sweep, then the walk.
 
 use super::changes::{Changes, Purpose};
-use super::leads::{Leads, Question, View};
+use super::leads::{Asked, Leads, Question, View};
 use super::path_set::PathSet;
 use super::rule_file::RuleFault;
 use super::rules::Outside;
@@ -16,6 +16,41 @@ use crate::{path, platform};
 /// The name of the stored faults among the manifest's findings.
 const RULE_FAULTS: &str = "rule-faults";
 
+/// A look for changes that has begun, so that a search can do other work meanwhile.
+#[doc(hidden)]
+pub struct Inquiry<'i> {
+    index: &'i Index,
+    asked: Option<Asked>,
+}
+
+impl Inquiry<'_> {
+    /// Whether no watcher listens, so that the changes will take a sweep.
+    pub fn needs_sweep(&self) -> bool {
+        self.asked.is_none()
+    }
+
+    /// As [`Index::changes_among`]. It is called once.
+    pub fn changes_among(
+        &self,
+        scope: &[u8],
+        admits: &(dyn Fn(&[u8]) -> bool + Sync),
+    ) -> Result<Changes> {
+        let (index, scopes, leads) = (self.index, PathSet::of(scope), self.leads());
+        let sees_every_file = leads.sees_every_file;
+        let mut changes = index.compare(&scopes, leads, Purpose::Search, admits)?;
+        if !sees_every_file && index.has_new_link(&changes)? {
+            changes = index.compare(&scopes, Leads::none(), Purpose::Search, admits)?;
+        }
+        changes.rule_faults.retain(|fault| scopes.overlaps(&fault.dir));
+        Ok(changes)
+    }
+
+    fn leads(&self) -> Leads {
+        let answer = self.asked.as_ref().and_then(|asked| asked.answer().ok());
+        answer.flatten().unwrap_or_else(Leads::none)
+    }
+}
+
 impl Index {
     /// How the disk differs from the index at and under `scope`. An empty scope means everywhere.
     pub fn changes(&self, scope: &[u8]) -> Result<Changes> {
@@ -29,15 +64,15 @@ impl Index {
         scope: &[u8],
         admits: &(dyn Fn(&[u8]) -> bool + Sync),
     ) -> Result<Changes> {
-        let scopes = PathSet::of(scope);
-        let leads = self.ask_watcher().unwrap_or_else(Leads::none);
-        let sees_every_file = leads.sees_every_file;
-        let mut changes = self.compare(&scopes, leads, Purpose::Search, admits)?;
-        if !sees_every_file && self.has_new_link(&changes)? {
-            changes = self.compare(&scopes, Leads::none(), Purpose::Search, admits)?;
-        }
-        changes.rule_faults.retain(|fault| scopes.overlaps(&fault.dir));
-        Ok(changes)
+        self.inquire().changes_among(scope, admits)
+    }
+
+    /// Asks the watcher what has changed, and does not wait for its answer.
+    #[doc(hidden)]
+    pub fn inquire(&self) -> Inquiry<'_> {
+        let question = Question::Leads { commit: self.token, view: View::of_this_process() };
+        let asked = if self.segments.is_empty() { None } else { question.put(self.dir()).ok() };
+        Inquiry { index: self, asked }
     }
 
     /// The entries directly in `dir`, as the disk is now, in path order.
@@ -111,15 +146,6 @@ impl Index {
             _ => !unwatched.covers(scope),
         };
         Ok(Changes { watched: scopes.iter().any(is_watched), swept: sweep.count(), ..changes })
-    }
-
-    fn ask_watcher(&self) -> Option<Leads> {
-        if self.segments.is_empty() {
-            return None;
-        }
-        Question::Leads { commit: self.token, view: View::of_this_process() }
-            .ask(self.dir())
-            .ok()?
     }
 
     /// Whether a changed file has other names that the index has not reckoned with.

@@ -1,6 +1,6 @@
 //! What a watcher and those who ask it say to each other.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -51,11 +51,30 @@ impl View {
 }
 
 impl Question {
-    /// Puts it to the watcher of the index in `dir`.
+    /// Puts it to the watcher of the index in `dir`, and waits for the answer.
     pub fn ask<T: DeserializeOwned>(&self, dir: &Path) -> io::Result<T> {
+        self.put(dir)?.answer()
+    }
+
+    pub fn put(&self, dir: &Path) -> io::Result<Asked> {
         let question = postcard::to_allocvec(self).map_err(io::Error::other)?;
-        let answer = events::ask(dir, names::SOCKET, &question)?;
-        postcard::from_bytes(&answer).map_err(io::Error::other)
+        Ok(Asked(events::ask(dir, names::SOCKET, &question)?))
+    }
+}
+
+/// A question whose answer is on its way.
+pub(crate) struct Asked(events::Connection);
+
+impl Asked {
+    pub fn answer<T: DeserializeOwned>(&self) -> io::Result<T> {
+        let (mut connection, mut bytes) = (&self.0, vec![0; 4096]);
+        let length = connection.read(&mut bytes)?;
+        bytes.truncate(length);
+        // Most answers come in one piece, and then there is no need to wait for the end.
+        postcard::from_bytes(&bytes).or_else(|_| {
+            connection.read_to_end(&mut bytes)?;
+            postcard::from_bytes(&bytes).map_err(io::Error::other)
+        })
     }
 }
 

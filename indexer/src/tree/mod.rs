@@ -7,7 +7,7 @@
 //! every directory is new.
 
 pub(crate) mod changes;
-mod compare;
+pub(crate) mod compare;
 pub(crate) mod leads;
 mod other_options;
 pub(crate) mod path_set;

@@ -159,13 +159,31 @@ pub(crate) fn paths_of(dir: &[u8], present: u8) -> Vec<Vec<u8>> {
     (0..=GIT).filter(|name| present >> name & 1 != 0).map(|name| path_of(dir, name)).collect()
 }
 
-/// Git's global excludes.
+/// Where git's global excludes are, whether or not they exist.
+#[doc(hidden)]
+pub fn global_excludes() -> Option<PathBuf> {
+    // The `ignore` crate compiles a regex to find the setting, which is slow beside a rare query.
+    let may_set_it = |file: &PathBuf| {
+        let text = std::fs::read(file).unwrap_or_default().to_ascii_lowercase();
+        memchr::memmem::find(&text, b"excludesfile").is_some()
+    };
+    let (files, by_default) = git_configuration();
+    if files.iter().any(may_set_it) { gitconfig_excludes_path() } else { by_default }
+}
+
 pub(super) fn global_path() -> Vec<u8> {
-    gitconfig_excludes_path().map(|file| path::from_os(&file).into_owned()).unwrap_or_default()
+    global_excludes().map(|file| path::from_os(&file).into_owned()).unwrap_or_default()
 }
 
 /// The global excludes, and the configuration files that could name others.
 pub(crate) fn global_sources() -> Vec<Vec<u8>> {
+    let files = git_configuration().0.into_iter().chain(global_excludes());
+    let absolute = files.filter_map(|file| std::path::absolute(file).ok());
+    absolute.map(|file| path::from_os(&file).into_owned()).collect()
+}
+
+/// The files that could name the global excludes, and where those are if none does.
+fn git_configuration() -> (Vec<PathBuf>, Option<PathBuf>) {
     let [home, config, global, system] = VARIABLES
         .map(|name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from));
     let home = home.or_else(std::env::home_dir);
@@ -173,10 +191,8 @@ pub(crate) fn global_sources() -> Vec<Vec<u8>> {
     let files = [
         global,
         home.map(|home| home.join(".gitconfig")),
-        config.map(|config| config.join("git/config")),
+        config.as_ref().map(|config| config.join("git/config")),
         system.or_else(|| Some("/etc/gitconfig".into())),
-        gitconfig_excludes_path(),
     ];
-    let absolute = files.into_iter().flatten().filter_map(|file| std::path::absolute(file).ok());
-    absolute.map(|file| path::from_os(&file).into_owned()).collect()
+    (files.into_iter().flatten().collect(), config.map(|config| config.join("git/ignore")))
 }

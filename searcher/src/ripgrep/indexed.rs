@@ -1,6 +1,7 @@
 //! The haystacks under one directory, from the index and the changes since it was written.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use csearch_indexer::{Changes, Entry, Index, Kind, Segment, Skip, path};
@@ -26,6 +27,9 @@ pub struct Spared {
     pub bytes: u64,
 }
 
+/// The entries of a segment that may match, ascending, and the blocks that their ranges are of.
+pub(super) type Candidates = (Vec<(u32, Option<Range<u32>>)>, Vec<u32>);
+
 /// What stays the same from one path of a search to the next.
 pub(super) struct Context<'w, 'a> {
     pub index: &'a Index,
@@ -36,6 +40,17 @@ pub(super) struct Context<'w, 'a> {
 }
 
 impl<'a> Context<'_, 'a> {
+    pub fn candidates(
+        &self,
+        segment: &Segment,
+        scope: &[u8],
+        filter: &FileFilter,
+    ) -> Result<Candidates> {
+        let (shortlist, mut blocks) =
+            (Shortlist::new(segment, scope, filter, &self.queries)?, Vec::new());
+        Ok((shortlist.files(segment, false, &mut blocks)?, blocks))
+    }
+
     /// How much of a file that is as its entry says must be read. `picks` are its candidate blocks.
     pub fn extent(
         &self,
@@ -87,9 +102,9 @@ impl<'c, 'a> Directory<'c, 'a> {
         context: &'c Context<'c, 'a>,
         (given, scope): (&'a Path, &'c [u8]),
         changes: &'c Changes,
+        judge: Judge<'a>,
         spared: &'c mut Spared,
     ) -> Self {
-        let judge = Judge::new(context.walker, context.index, given, scope);
         let (opens_binary, haystacks, to_walk) =
             (context.needs.opens_binary(), Vec::new(), BTreeSet::new());
         Directory {
@@ -106,9 +121,10 @@ impl<'c, 'a> Directory<'c, 'a> {
     }
 
     /// In no order. A file may come twice if it is in a root inside a directory that is walked.
-    pub fn list(mut self) -> Result<Vec<Item<'a>>> {
+    /// `candidates` has those of each segment.
+    pub fn list(mut self, candidates: &[Candidates]) -> Result<Vec<Item<'a>>> {
         for (position, segment) in self.context.index.segments().iter().enumerate() {
-            self.add_segment(position, segment)?;
+            self.add_segment(position, segment, &candidates[position])?;
         }
         for entry in &self.changes.fresh {
             self.add_exception(entry);
@@ -121,13 +137,14 @@ impl<'c, 'a> Directory<'c, 'a> {
         Ok(self.haystacks)
     }
 
-    fn add_segment(&mut self, position: usize, segment: &'a Segment) -> Result<()> {
+    fn add_segment(
+        &mut self,
+        position: usize,
+        segment: &'a Segment,
+        (candidates, blocks): &Candidates,
+    ) -> Result<()> {
         let (context, changes, needs) = (self.context, self.changes, &self.context.needs);
         let holds = |number| segment.is_live(number) && !changes.is_stale(position, number);
-        let shortlist =
-            Shortlist::new(segment, self.scope, &FileFilter::default(), &context.queries)?;
-        let mut blocks = Vec::new();
-        let candidates = shortlist.files(segment, false, &mut blocks)?;
         for (number, picks) in candidates.iter().filter(|(number, _)| holds(*number)) {
             let entry = segment.entry(*number)?;
             if entry.kind == Kind::Text && self.admits_file(&entry) {

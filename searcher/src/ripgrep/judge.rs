@@ -5,11 +5,10 @@
 //! where the search goes by the same files, or by none, the rest is judged from the name alone.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use csearch_indexer::{Index, Kind, Skip, path};
+use csearch_indexer::{Index, Kind, Skip, global_excludes, path};
 use ignore::IncrementalIgnore;
-use ignore::gitignore::gitconfig_excludes_path;
 
 use super::haystack::Trouble;
 use super::walk::{WalkOptions, Walker};
@@ -185,7 +184,7 @@ fn has_rules_of_index(options: &WalkOptions, index: &Index, scope: &[u8]) -> boo
         return false;
     }
     // ripgrep reads the global file's patterns from the current directory, not from a repository.
-    let global = gitconfig_excludes_path().and_then(|file: PathBuf| std::fs::read(file).ok());
+    let global = global_excludes().and_then(|file| std::fs::read(file).ok());
     let global = String::from_utf8_lossy(global.as_deref().unwrap_or_default());
     let mut patterns = global.lines().map(str::trim).filter(|line| !line.starts_with('#'));
     patterns.all(|pattern| {

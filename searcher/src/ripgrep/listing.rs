@@ -3,18 +3,20 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use csearch_indexer::{Changes, Index, Kind, path};
+use csearch_indexer::{Changes, Index, Inquiry, Kind, alongside, path};
 use thread_local::ThreadLocal;
 
 use super::haystack::{Extent, Haystack, Item, Trouble};
 use super::indexed::{Context, Directory, Spared};
-use super::judge::ByName;
+use super::judge::{ByName, Judge};
 use super::named::NamedFiles;
 use super::needs::Needs;
 use super::walk::{Filter, WalkOptions, Walker};
 use crate::deliver::tasks::{OPEN_WEIGHT, threads_for};
 use crate::error::Result;
+use crate::filter::FileFilter;
 use crate::gather::Queries;
 
 /// The haystacks of a search in order, with the troubles that were met on the way.
@@ -84,8 +86,11 @@ impl<'a> Listing<'a> {
     }
 
     /// How many threads it pays to search on, up to `most`.
-    pub fn threads(&self, most: usize) -> usize {
-        self.weight.map_or(most, |weight| threads_for(weight).min(most))
+    pub fn threads(&self, most: impl Fn() -> usize) -> usize {
+        match self.weight.map_or(usize::MAX, threads_for) {
+            1 => 1,
+            worthwhile => worthwhile.min(most()),
+        }
     }
 
     /// The haystacks and the troubles.
@@ -132,7 +137,18 @@ fn list_directory<'a>(
     if follows || (!is_held && inner.is_empty()) {
         return Ok(None);
     }
-    let changes = changes_that_matter(context, given, &scope)?;
+    let (inquiry, found) = (index.inquire(), OnceLock::new());
+    let look = || found.get_or_init(|| changes_that_matter(context, &inquiry, given, &scope));
+    let meanwhile = || -> Result<_> {
+        let of_segment = |segment| context.candidates(segment, &scope, &FileFilter::default());
+        let candidates = index.segments().iter().map(of_segment).collect::<Result<Vec<_>>>()?;
+        Ok((candidates, Judge::new(context.walker, index, given, &scope)))
+    };
+    let (candidates, judge) = match inquiry.needs_sweep() {
+        true => alongside(|| _ = look(), meanwhile)?,
+        false => meanwhile()?,
+    };
+    let Ok(changes) = look() else { return Ok(None) };
     summary.swept += changes.swept + changes.fresh.len() as u64;
     let is_now_left_out = changes
         .fresh
@@ -141,8 +157,8 @@ fn list_directory<'a>(
     if is_now_left_out || changes.has_rules_of_its_own() {
         return Ok(None);
     }
-    let mut items =
-        Directory::new(context, (given, &scope), &changes, &mut summary.spared).list()?;
+    let mut items = Directory::new(context, (given, &scope), changes, judge, &mut summary.spared)
+        .list(&candidates)?;
     if !is_held {
         let below = inner.iter().filter_map(|root| path::relative(&root.path, &scope));
         let roots: BTreeSet<_> = below.map(|below| given.join(path::to_os(below))).collect();
@@ -163,14 +179,19 @@ fn list_directory<'a>(
 }
 
 /// An edit matters only to a file that is searched, and only if the index is to rule out text.
-fn changes_that_matter(context: &Context<'_, '_>, given: &Path, scope: &[u8]) -> Result<Changes> {
+fn changes_that_matter(
+    context: &Context<'_, '_>,
+    inquiry: &Inquiry<'_>,
+    given: &Path,
+    scope: &[u8],
+) -> Result<Changes> {
     let (options, judges) = (context.walker.options, ThreadLocal::new());
     let admits = |file: &[u8]| {
         let judge = judges.get_or(|| RefCell::new(ByName::new(options, given, true)));
         let is_wanted = |below| judge.borrow_mut().admits(below, Kind::Text, false);
         context.needs.pattern.is_some() && path::relative(file, scope).is_none_or(is_wanted)
     };
-    Ok(context.index.changes_among(scope, &admits)?)
+    Ok(inquiry.changes_among(scope, &admits)?)
 }
 
 /// With the troubles first, and no file twice.

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use csearch_indexer::{Kind, Source, path};
 
 use super::haystack::{Extent, Haystack, Item};
-use super::indexed::{Context, Spared};
+use super::indexed::{Candidates, Context, Spared};
 use crate::error::Result;
 use crate::filter::FileFilter;
-use crate::gather::Shortlist;
 
 pub(super) struct NamedFiles<'c, 'a> {
     context: &'c Context<'c, 'a>,
@@ -17,8 +16,6 @@ pub(super) struct NamedFiles<'c, 'a> {
     /// For each segment, once it is needed: the candidate entries, and their blocks.
     candidates: Vec<Option<Candidates>>,
 }
-
-type Candidates = (Vec<(u32, Option<std::ops::Range<u32>>)>, Vec<u32>);
 
 impl<'c, 'a> NamedFiles<'c, 'a> {
     pub fn new(context: &'c Context<'c, 'a>, paths: &[PathBuf]) -> Self {
@@ -62,9 +59,7 @@ impl<'c, 'a> NamedFiles<'c, 'a> {
                 unknown => {
                     let mut filter = FileFilter::default();
                     filter.within(self.real.iter().flatten().cloned());
-                    let shortlist = Shortlist::new(segment, b"", &filter, &self.context.queries)?;
-                    let mut blocks = Vec::new();
-                    unknown.insert((shortlist.files(segment, false, &mut blocks)?, blocks))
+                    unknown.insert(self.context.candidates(segment, b"", &filter)?)
                 }
             };
             let picks = match files.binary_search_by_key(&at, |found| found.0) {

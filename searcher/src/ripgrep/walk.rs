@@ -28,7 +28,7 @@ pub struct WalkOptions {
     pub one_file_system: bool,
     pub max_depth: Option<usize>,
     pub max_filesize: Option<u64>,
-    pub threads: usize,
+    pub threads: Option<usize>,
     /// Whether the file that standard output goes to is left out.
     pub skips_stdout: bool,
 }
@@ -53,7 +53,7 @@ impl<'a> Walker<'a> {
             .max_depth(options.max_depth)
             .max_filesize(options.max_filesize)
             .skip_stdout(options.skips_stdout)
-            .threads(options.threads);
+            .threads(options.threads.unwrap_or(0));
         Walker { options, template }
     }
 

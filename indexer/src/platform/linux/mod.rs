@@ -8,4 +8,4 @@ mod socket;
 pub use detach::spawn_detached;
 pub use inotify::{Events, watch_limit};
 pub use mounts::{is_local, mount_namespace};
-pub use socket::{Listener, ask};
+pub use socket::{Connection, Listener, ask};

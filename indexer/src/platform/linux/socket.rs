@@ -50,19 +50,19 @@ impl AsFd for Listener {
     }
 }
 
-/// Puts `question` to whoever listens at `dir/socket`.
-pub fn ask(dir: &Path, socket: &str, question: &[u8]) -> io::Result<Vec<u8>> {
+pub type Connection = UnixStream;
+
+/// Puts `question` to whoever listens at `dir/socket`. The answer is read from the connection.
+pub fn ask(dir: &Path, socket: &str, question: &[u8]) -> io::Result<Connection> {
     let (address, _dir) = address(dir, socket)?;
     let client =
         net::socket_with(AddressFamily::UNIX, SocketType::STREAM, SocketFlags::CLOEXEC, None)?;
-    let mut client = UnixStream::from(client);
+    let client = UnixStream::from(client);
     // Set first, as connecting waits too if a stuck watcher's backlog is full.
     be_impatient(&client)?;
     net::connect(&client, &SocketAddrUnix::new(address)?)?;
     send(&client, question)?;
-    let mut answer = Vec::with_capacity(4096);
-    client.read_to_end(&mut answer)?;
-    Ok(answer)
+    Ok(client)
 }
 
 /// If the other end has gone, that is an error and never a signal.
