@@ -1,8 +1,11 @@
 //! From a thread's printer to standard output.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::path::Path;
 
+use csearch_indexer::path;
 use termcolor::{Ansi, ColorChoice, ColorSpec, HyperlinkSpec, WriteColor};
 
 use super::plan::Plan;
@@ -10,12 +13,20 @@ use super::plan::Plan;
 /// What a pipe holds.
 pub(super) const BUFFER_BYTES: usize = 60 << 10;
 
+/// What a printer is told is the path, while the [`Painter`] writes the real one in its place.
+///
+/// `grep-printer` resolves each path that it prints, in case it is to make a link, and that costs as
+/// much as searching an excerpt. A path with a NUL fails to resolve without a system call.
+static STAND_IN: [u8; 1] = [0];
+
 /// What a printer writes to. It makes colours, and puts a separator before each file's output.
 pub(super) struct Painter<W> {
     ansi: Ansi<W>,
     has_color: bool,
     separator: Vec<u8>,
     owes_separator: bool,
+    /// What the stand-in stands for. `None` if the printer needs the path itself.
+    path: Option<Vec<u8>>,
     /// Whether each line is passed on as soon as it is whole.
     pub is_live: bool,
 }
@@ -34,15 +45,26 @@ impl<W: Write> Painter<W> {
             choice => choice != ColorChoice::Never,
         };
         let (ansi, separator) = (Ansi::new(inner), separator(plan));
-        Painter { ansi, has_color, separator, owes_separator: false, is_live: false }
+        let settings = &plan.settings;
+        let needs_path = !settings.hyperlink_format.is_empty()
+            || settings.path_separator.is_some()
+            || settings.is_counted()
+            || cfg!(not(unix));
+        let path = if needs_path { None } else { Some(Vec::new()) };
+        Painter { ansi, has_color, separator, owes_separator: false, path, is_live: false }
     }
 
     pub fn inner(&mut self) -> &mut W {
         self.ansi.get_mut()
     }
 
-    pub fn start_file(&mut self) {
+    /// Returns the path to give the printer.
+    pub fn start_file<'p>(&mut self, file: &'p Path) -> Cow<'p, Path> {
         self.owes_separator = !self.separator.is_empty();
+        let Some(real) = &mut self.path else { return Cow::Borrowed(file) };
+        real.clear();
+        real.extend_from_slice(&path::from_os(file));
+        path::to_os(&STAND_IN)
     }
 
     #[inline]
@@ -57,7 +79,7 @@ impl<W: Write> Painter<W> {
 /// What goes before each file but the first. On one thread, the printer sees to that itself.
 fn separator(plan: &Plan) -> Vec<u8> {
     match plan.file_separator() {
-        Some(line) if plan.walk.threads > 1 => [&line[..], b"\n"].concat(),
+        Some(line) if plan.threads() > 1 => [&line[..], b"\n"].concat(),
         _ => Vec::new(),
     }
 }
@@ -70,7 +92,11 @@ impl<W: Write> Write for Painter<W> {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.ready()?.write_all(bytes)?;
+        self.ready()?;
+        match &self.path {
+            Some(real) if std::ptr::eq(bytes, &STAND_IN[..]) => self.ansi.write_all(real)?,
+            _ => self.ansi.write_all(bytes)?,
+        }
         if self.is_live && bytes.contains(&b'\n') { self.flush() } else { Ok(()) }
     }
 

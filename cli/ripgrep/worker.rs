@@ -68,16 +68,16 @@ impl<'p, M: Matcher, W: io::Write> Worker<'p, M, W> {
             searcher.set_binary_detection(binary_detection(plan, haystack));
         }
         let name = if haystack.is_stdin() { Path::new("<stdin>") } else { &haystack.path };
-        self.printer.out().start_file();
+        let printed = self.printer.out().start_file(name);
         match &mut self.printer {
             Printer::Lines(printer) => {
-                let mut sink = printer.sink_with_path(&*matcher, name);
+                let mut sink = printer.sink_with_path(&*matcher, &printed);
                 input.search(searcher, matcher, &mut sink)?;
                 self.tally += tally(sink.stats());
                 Ok(sink.has_match())
             }
             Printer::Summary(printer) => {
-                let mut sink = printer.sink_with_path(&*matcher, name);
+                let mut sink = printer.sink_with_path(&*matcher, &printed);
                 input.search(searcher, matcher, &mut sink)?;
                 self.tally += tally(sink.stats());
                 Ok(sink.has_match())
