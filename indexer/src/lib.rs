@@ -27,6 +27,7 @@ mod platform;
 mod provenance;
 mod repository;
 mod root;
+pub mod shape;
 mod source;
 mod text;
 mod tree;
@@ -36,7 +37,7 @@ mod writer;
 pub use build::Progress;
 pub use entry::{Entry, Kind, Skip, Stamp, Totals};
 pub use error::Error;
-pub use format::{Block, BlockSet, Lists, Segment};
+pub use format::{Block, BlockSet, Chunks, Lists, Segment, Stripe};
 // The history index keeps its own files in checksummed pages too.
 #[doc(hidden)]
 pub use format::{PageWriter, Pages};

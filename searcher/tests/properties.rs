@@ -11,14 +11,39 @@ use csearch_searcher::{
 };
 use fastrand::Rng;
 
+/// What patterns and texts are made of.
+struct Vocabulary {
+    atoms: &'static [&'static str],
+    pieces: &'static [&'static str],
+    /// How deeply atoms are combined.
+    depth: usize,
+}
+
 #[rustfmt::skip]
-const ATOMS: &[&str] = &[
-    "a", "b", "ab", "abc", "bca", "Ab", "k", "é", "Ω", " ", ".", "[ab]", "[a-k]", "[^a\n]", "[é-Ω]",
-    r"\p{Greek}", "(?i:abk)", "(?i:ω)", "^", "$",
-];
+const LETTERS: Vocabulary = Vocabulary {
+    atoms: &[
+        "a", "b", "ab", "abc", "bca", "Ab", "k", "é", "Ω", " ", ".", "[ab]", "[a-k]", "[^a\n]", "[é-Ω]",
+        r"\p{Greek}", "(?i:abk)", "(?i:ω)", "^", "$",
+    ],
+    pieces: &["a", "b", "ab", "abc", "bca", "AB", "k", "\u{212A}", "é", "Ω", "ω", " ", "\n", "\n", "\n"],
+    depth: 3,
+};
+
+#[rustfmt::skip]
+const SHAPES: Vocabulary = Vocabulary {
+    atoms: &[
+        "[0-9]", "[0-9]{3}", r"\p{Nd}{2}", "[0-9a-f]{3,}", "[A-Z]{4}", "(?i:[a-k]){12}", "[a-z]*", ".{36}",
+        "[^ \n]{20}", " {4}", r"\.", "-", "[.-]?", r"[0-9]+\.", r"\p{Nd}{1,2}[.-]", "[0-9a-fA-F]{2}-",
+        r"[0-9A-Za-z_]+\.", r"(?:1|2[0-9])\.", r"[a-z]?[0-9]-[0-9]", r"[0-9]+\.[0-9]+", "[é-٣]{2}", "$",
+    ],
+    pieces: &[
+        "1", "20", "345", "1.", "22.", "3.4.", "٣", "٣.", "0f-", "1-", "AB-", "fade", "abcdefghijk", "\u{212A}",
+        "QRSTUV", "x_", ".", "    ", "é", "0123456789abcdef0123456789", "\n", "\n",
+    ],
+    depth: 2,
+};
+
 const REPEATS: &[&str] = &["*", "+", "?", "{2}", "{1,3}", "{2,}", "{4}"];
-const PIECES: &[&str] =
-    &["a", "b", "ab", "abc", "bca", "AB", "k", "\u{212A}", "é", "Ω", "ω", " ", "\n", "\n", "\n"];
 
 /// A file's name, a line's number, and whether it is selected or context.
 type Row = (String, u64, bool);
@@ -27,21 +52,27 @@ fn pick(rng: &mut Rng, items: &[&'static str]) -> &'static str {
     items[rng.usize(..items.len())]
 }
 
-fn pattern(rng: &mut Rng, depth: usize) -> String {
+fn pattern(rng: &mut Rng, words: &Vocabulary, depth: usize) -> String {
     match if depth == 0 { 0 } else { rng.u8(..8) } {
-        0 => pick(rng, ATOMS).to_owned(),
-        1..=5 => pattern(rng, depth - 1) + &pattern(rng, depth - 1),
-        6 => format!("(?:{}|{})", pattern(rng, depth - 1), pattern(rng, depth - 1)),
-        _ => format!("({}){}", pattern(rng, depth - 1), pick(rng, REPEATS)),
+        0 => pick(rng, words.atoms).to_owned(),
+        1..=5 => pattern(rng, words, depth - 1) + &pattern(rng, words, depth - 1),
+        6 => format!("(?:{}|{})", pattern(rng, words, depth - 1), pattern(rng, words, depth - 1)),
+        _ => format!("({}){}", pattern(rng, words, depth - 1), pick(rng, REPEATS)),
     }
 }
 
 /// Files written and indexed in three rounds, so that there are updates and compactions.
-fn corpus(rng: &mut Rng, tree: &Path, store: &Path, pieces: usize) -> Vec<(String, String)> {
+fn corpus(
+    rng: &mut Rng,
+    words: &Vocabulary,
+    tree: &Path,
+    store: &Path,
+    pieces: usize,
+) -> Vec<(String, String)> {
     let mut files: Vec<_> = (0..8).map(|n| (n.to_string(), String::new())).collect();
     for changed in [8, 4, 1] {
         for (name, text) in &mut files[..changed] {
-            *text = (0..rng.usize(..pieces)).map(|_| pick(rng, PIECES)).collect();
+            *text = (0..rng.usize(..pieces)).map(|_| pick(rng, words.pieces)).collect();
             std::fs::write(tree.join(name), text).unwrap();
         }
         let mut writer = Writer::open(store, || ()).unwrap();
@@ -74,14 +105,15 @@ fn run(index: &Index, request: &Request) -> (Vec<Row>, u64) {
     (rows.0, stats.candidate_blocks)
 }
 
-fn check(seed: u64, pieces: usize, searches: usize) {
+fn check(seed: u64, words: &Vocabulary, pieces: usize, searches: usize) {
     let (mut rng, tree, store) =
         (Rng::with_seed(seed), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-    let files = corpus(&mut rng, tree.path(), store.path(), pieces);
+    let files = corpus(&mut rng, words, tree.path(), store.path(), pieces);
     let index = Index::open(store.path()).unwrap();
     let (mut found, mut narrowed) = (0, 0);
     for _ in 0..searches {
-        let sources: Vec<_> = (0..rng.usize(1..3)).map(|_| pattern(&mut rng, 3)).collect();
+        let count = if rng.u8(..10) == 0 { 30 } else { rng.usize(1..3) };
+        let sources: Vec<_> = (0..count).map(|_| pattern(&mut rng, words, words.depth)).collect();
         let mut dialect = Dialect::default();
         dialect.many = rng.bool();
         let mut request =
@@ -90,7 +122,7 @@ fn check(seed: u64, pieces: usize, searches: usize) {
             (rng.u64(..8).saturating_sub(4), rng.u64(..8).saturating_sub(4), rng.u8(..8) == 0);
         (request.cached, request.threads) = (true, Some(3));
         let [and, has] = [&mut request.and, &mut request.has].map(|conditions| {
-            let source = if rng.u8(..4) == 0 { pattern(&mut rng, 2) } else { String::new() };
+            let source = if rng.u8(..4) == 0 { pattern(&mut rng, words, 2) } else { String::new() };
             conditions.extend(
                 (!source.is_empty()).then(|| Pattern::new(&[&source], Options::new()).unwrap()),
             );
@@ -126,7 +158,7 @@ fn check(seed: u64, pieces: usize, searches: usize) {
         narrowed += usize::from(candidates < index.totals().blocks / 2);
 
         dialect.multi_line = true;
-        let across = format!("{}\\n{}", pattern(&mut rng, 1), pattern(&mut rng, 1));
+        let across = format!("{}\\n{}", pattern(&mut rng, words, 1), pattern(&mut rng, words, 1));
         let mut request =
             Request::new(Pattern::with_dialect(&[&across], Options::new(), dialect).unwrap());
         let rows = run(&index, &request).0;
@@ -151,7 +183,7 @@ fn formula(rng: &mut Rng, tree: &[u8], depth: usize) -> (Formula, Truth) {
             (Formula::Passes(filter), Box::new(move |name, _| names.iter().any(|n| n == name)))
         }
         1 | 2 => {
-            let source = pattern(rng, 2);
+            let source = pattern(rng, &LETTERS, 2);
             let regex = regex::Regex::new(&source).unwrap();
             let has = Formula::Has(Pattern::new(&[source], Options::new()).unwrap());
             (has, Box::new(move |_, text| text.lines().any(|line| regex.is_match(line))))
@@ -192,12 +224,12 @@ fn a_formula_selects_the_files_for_which_it_holds() {
     for seed in 0..6 {
         let (mut rng, tree, store) =
             (Rng::with_seed(seed), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        let mut files = corpus(&mut rng, tree.path(), store.path(), 120);
+        let mut files = corpus(&mut rng, &LETTERS, tree.path(), store.path(), 120);
         files[5].1 = "changed since: abc bca".to_owned();
         std::fs::write(tree.path().join("5"), &files[5].1).unwrap();
         let index = Index::open(store.path()).unwrap();
         for round in 0..150 {
-            let source = pattern(&mut rng, 2);
+            let source = pattern(&mut rng, &LETTERS, 2);
             let shown = regex::Regex::new(&source).unwrap();
             let (formula, holds) = formula(&mut rng, &index.roots()[0].path, 3);
             let mut request = Request::new(Pattern::new(&[source], Options::new()).unwrap());
@@ -218,10 +250,42 @@ fn a_formula_selects_the_files_for_which_it_holds() {
 
 #[test]
 fn on_small_trees() {
-    (0..12).for_each(|seed| check(seed, 120, 250));
+    (0..12).for_each(|seed| check(seed, &LETTERS, 120, 250));
 }
 
 #[test]
 fn on_trees_of_several_stripes() {
-    check(100, 60_000, 30);
+    check(100, &LETTERS, 60_000, 30);
+}
+
+#[test]
+fn on_shapes() {
+    (200..210).for_each(|seed| check(seed, &SHAPES, 300, 200));
+}
+
+/// Enough alternatives to be read by stripe, each too rare to hide the loss of another.
+#[test]
+fn on_many_names() {
+    const NAMES: Vocabulary = Vocabulary {
+        atoms: &[],
+        pieces: &["a", "b", "c", "k", "S", "_", "\u{212A}", "\n"],
+        depth: 0,
+    };
+    let (mut rng, tree, store) =
+        (Rng::with_seed(300), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    corpus(&mut rng, &NAMES, tree.path(), store.path(), 80_000);
+    let index = Index::open(store.path()).unwrap();
+    for round in 0..8 {
+        let mut name =
+            |_| (0..rng.usize(5..14)).map(|_| pick(&mut rng, &NAMES.pieces[..6])).collect();
+        let names: Vec<String> = (0..200).map(&mut name).collect();
+        let mut dialect = Dialect::default();
+        dialect.many = round & 1 != 0;
+        let options = Options::new().ignore_case(round & 2 != 0).whole_word(round & 4 != 0);
+        let mut request = Request::new(Pattern::with_dialect(&names, options, dialect).unwrap());
+        let (rows, candidates) = run(&index, &request);
+        request.brute = true;
+        assert!(!rows.is_empty() && rows == run(&index, &request).0, "round {round}");
+        assert!(candidates < index.totals().blocks / 2, "round {round}: {candidates}");
+    }
 }

@@ -163,5 +163,15 @@ fn an_index_of_format_1_opens_whole() {
     let run = site.run("csearch --cached --verbose ring_init; csearch --cached --files -t c");
     assert!(run.err.contains("3 of 5 blocks"), "{run:?}");
     assert_eq!(run.out, "/fixture/src/ring.c\n/fixture/src/ring.h\n");
+
+    // Its blocks may hold any shape, also once they are merged with blocks whose shapes are known.
+    let hashes = |site: &Site| site.run("csearch --cached --verbose '[0-9a-f]{40}'");
+    assert!(hashes(&site).err.contains("5 of 5 blocks"));
+    (0..40).for_each(|n| site.write(n.to_string(), "f0".repeat(n.min(19) + n / 39)));
+    site.ok("csindex .");
+    let run = hashes(&site);
+    assert!(run.err.contains("6 of 44 blocks") && run.out.starts_with("39:"), "{run:?}");
+    assert_eq!(site.status()["segments"], 1);
+    site.ok("csindex --remove .");
     assert_eq!(site.run("csindex -q; csindex --list").out, "/fixture\n");
 }

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::format::{BlockRecord, STRIPE_BLOCKS, SegmentWriter, Stripe, ones, postings};
-use crate::{Block, Entry, Index, Segment, path};
+use crate::{Block, Entry, Index, Segment, path, shape};
 
 /// Merges the newest segments while the one before is not much larger than they are, or is a
 /// quarter dead. That keeps their number logarithmic and the waste small.
@@ -76,44 +76,68 @@ fn copy_lists(
     out: &mut SegmentWriter,
 ) -> Result<()> {
     let mut next = vec![0; old.len()];
-    let key_at = |at: usize, record: u32| {
-        (record < old[at].trigram_count()).then(|| old[at].key(record)).transpose()
+    // A segment without shapes has one more list, as it were, which holds all of its blocks.
+    let key_at = |at: usize, record: u32| match record.checked_sub(old[at].trigram_count()) {
+        None => old[at].key(record).map(Some),
+        Some(0) if !old[at].has_shapes() => Ok(Some(shape::UNKNOWN)),
+        Some(_) => Ok(None),
     };
     let mut keys = (0..old.len()).map(|at| key_at(at, 0)).collect::<Result<Vec<_>>>()?;
-    // The new list as non-zero words of a bitmap over all blocks.
-    let (mut words, mut content) = (Vec::<(usize, u64)>::new(), Vec::new());
+    let mut list = NewList::default();
     while let Some(key) = keys.iter().flatten().copied().min() {
-        words.clear();
         for (at, segment) in old.iter().enumerate() {
             if keys[at] != Some(key) {
                 continue;
             }
-            segment.chunks(next[at], |stripe, chunk| {
-                let Some(&start) = segment.stripe_starts().get(stripe) else { return };
-                let mut bitmap: Stripe = [0; _];
-                postings::decode(chunk, &mut bitmap);
-                for block in
-                    ones(&bitmap).filter_map(|bit| *new_blocks[at].get(start as usize + bit)?)
-                {
-                    let (place, bit) = (block as usize / 64, 1 << (block % 64));
-                    match words.last_mut() {
-                        Some((last, word)) if *last >= place => *word |= bit,
-                        _ => words.push((place, bit)),
-                    }
-                }
-            })?;
+            if next[at] == segment.trigram_count() {
+                list.extend(new_blocks[at].iter().flatten().copied());
+            } else {
+                segment.chunks(next[at], |stripe, chunk| {
+                    let Some(&start) = segment.stripe_starts().get(stripe) else { return };
+                    let mut bitmap: Stripe = [0; _];
+                    postings::decode(chunk, &mut bitmap);
+                    let translate = |bit| *new_blocks[at].get(start as usize + bit)?;
+                    list.extend(ones(&bitmap).filter_map(translate));
+                })?;
+            }
             next[at] += 1;
             keys[at] = key_at(at, next[at])?;
         }
-        const WORDS: usize = STRIPE_BLOCKS / 64;
-        for stripe in words.chunk_by(|a, b| a.0 / WORDS == b.0 / WORDS) {
-            content.clear();
-            let blocks = postings::encode(
-                stripe.iter().map(|&(place, word)| (place % WORDS, word)),
-                &mut content,
-            );
-            out.chunk(key, (stripe[0].0 / WORDS) as u32, blocks, &content)?;
-        }
+        list.write(key, out)?;
     }
     Ok(())
+}
+
+/// One list of the new segment, as it is gathered.
+#[derive(Default)]
+struct NewList {
+    /// The non-zero words of a bitmap over all blocks.
+    words: Vec<(usize, u64)>,
+    chunk: Vec<u8>,
+}
+
+impl NewList {
+    /// Blocks come in ascending order.
+    fn extend(&mut self, blocks: impl Iterator<Item = u32>) {
+        for block in blocks {
+            let (place, bit) = (block as usize / 64, 1 << (block % 64));
+            match self.words.last_mut() {
+                Some((last, word)) if *last >= place => *word |= bit,
+                _ => self.words.push((place, bit)),
+            }
+        }
+    }
+
+    /// Leaves it empty.
+    fn write(&mut self, key: u32, out: &mut SegmentWriter) -> Result<()> {
+        const WORDS: usize = STRIPE_BLOCKS / 64;
+        for stripe in self.words.chunk_by(|a, b| a.0 / WORDS == b.0 / WORDS) {
+            self.chunk.clear();
+            let words = stripe.iter().map(|&(place, word)| (place % WORDS, word));
+            let blocks = postings::encode(words, &mut self.chunk);
+            out.chunk(key, (stripe[0].0 / WORDS) as u32, blocks, &self.chunk)?;
+        }
+        self.words.clear();
+        Ok(())
+    }
 }

@@ -14,6 +14,7 @@ use memmap2::MmapMut;
 use rustc_hash::FxHashMap;
 
 use super::runs::Runs;
+use super::shaper::Shaper;
 use crate::format::STRIPE_BLOCKS;
 use crate::platform;
 
@@ -49,6 +50,7 @@ pub(super) struct Inverter {
     block: usize,
     pairs: Vec<Pair>,
     spare: Vec<Pair>,
+    shaper: Shaper,
     runs: Runs,
 }
 
@@ -63,6 +65,7 @@ impl Inverter {
             block: 0,
             pairs: Vec::new(),
             spare: Vec::new(),
+            shaper: Shaper::default(),
             runs,
         })
     }
@@ -74,7 +77,10 @@ impl Inverter {
     pub fn feed(&mut self, text: &[u8]) {
         platform::with_best_instructions(
             #[inline(always)]
-            || self.take_text(text),
+            || {
+                self.take_text(text);
+                self.shaper.feed(text);
+            },
         );
     }
 
@@ -113,12 +119,13 @@ impl Inverter {
 
     pub fn end_block(&mut self) -> io::Result<()> {
         let before = self.before;
-        self.feed(if before[1] == b'\n' { b"\n" } else { b"\n\n" });
+        self.take_text(if before[1] == b'\n' { b"\n" } else { b"\n\n" });
         self.before = before;
+        self.shaper.end_block();
         self.block += 1;
         if self.block.is_multiple_of(64) {
             self.end_word();
-            if self.block == STRIPE_BLOCKS || self.pairs.len() >= MOST_PAIRS {
+            if self.block == STRIPE_BLOCKS || self.pairs.len() + self.shaper.words() >= MOST_PAIRS {
                 self.end_stripe()?;
             }
         }
@@ -163,6 +170,9 @@ impl Inverter {
             },
         )?;
         self.pairs.clear();
+        for (key, words) in self.shaper.end_stripe() {
+            self.runs.add(key, words.iter().copied())?;
+        }
         self.runs.end_run(std::mem::take(&mut self.block) as u32)
     }
 }

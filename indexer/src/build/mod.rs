@@ -1,13 +1,14 @@
 //! Making a segment out of files, in bounded memory.
 //!
 //! Each thread is a `lane`: it takes files in turn, cuts them into blocks and has `invert` turn
-//! each stripe of blocks into a sorted run of finished chunks, which goes to a scratch file. `runs`
-//! then merges the runs of all lanes by copying. `compact` makes a segment out of segments.
+//! each stripe of blocks, with the `shaper`'s keys, into a sorted run of finished chunks, which goes
+//! to a scratch file. `runs` then merges the runs of all lanes by copying. `compact` makes a segment out of segments.
 
 mod compact;
 mod invert;
 mod lane;
 mod runs;
+mod shaper;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

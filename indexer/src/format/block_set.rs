@@ -3,7 +3,8 @@
 /// The most blocks in a stripe. Postings are stored, skipped and intersected a stripe at a time.
 pub(crate) const STRIPE_BLOCKS: usize = 8192;
 
-pub(crate) type Stripe = [u64; STRIPE_BLOCKS / 64];
+/// A bit for each block of a stripe.
+pub type Stripe = [u64; STRIPE_BLOCKS / 64];
 
 /// Some of the blocks of one [`Segment`](crate::Segment).
 #[derive(Clone, Debug, Default)]
@@ -42,7 +43,8 @@ impl BlockSet {
         }
     }
 
-    pub(crate) fn stripes(&self) -> impl Iterator<Item = (usize, &Stripe)> {
+    /// The stripes that may have blocks, with their numbers.
+    pub fn stripes(&self) -> impl Iterator<Item = (usize, &Stripe)> {
         self.stripes
             .iter()
             .enumerate()
@@ -53,7 +55,8 @@ impl BlockSet {
         self.stripes.get(number)?.as_deref()
     }
 
-    pub(crate) fn stripe_mut(&mut self, number: usize) -> &mut Stripe {
+    /// The stripe of this number.
+    pub fn stripe_mut(&mut self, number: usize) -> &mut Stripe {
         if number >= self.stripes.len() {
             self.stripes.resize(number + 1, None);
         }

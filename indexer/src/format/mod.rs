@@ -12,10 +12,10 @@ mod records;
 mod segment;
 mod segment_writer;
 
-pub use block_set::BlockSet;
-pub(crate) use block_set::{STRIPE_BLOCKS, Stripe, ones};
+pub use block_set::{BlockSet, Stripe};
+pub(crate) use block_set::{STRIPE_BLOCKS, ones};
 pub use page_writer::PageWriter;
 pub use pages::Pages;
 pub(crate) use records::BlockRecord;
-pub use segment::{Block, Lists, Segment};
+pub use segment::{Block, Chunks, Lists, Segment};
 pub(crate) use segment_writer::SegmentWriter;

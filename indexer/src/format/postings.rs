@@ -124,7 +124,7 @@ fn non_zero_bytes(word: u64) -> u8 {
 }
 
 /// Calls `each` with the stripe number and content of every chunk. `None` if the list is malformed.
-pub(crate) fn chunks(mut list: &[u8], mut each: impl FnMut(usize, &[u8])) -> Option<()> {
+pub(crate) fn chunks<'l>(mut list: &'l [u8], mut each: impl FnMut(usize, &'l [u8])) -> Option<()> {
     let mut next = 0u32;
     while !list.is_empty() {
         let stripe = next.checked_add(take_number(&mut list)?)?;

@@ -21,6 +21,9 @@ pub(super) enum Section {
 pub(super) const SECTIONS: usize = 6;
 pub(super) const FOOTER_BYTES: usize = 8 * (SECTIONS + 2);
 
+/// The tag of an empty optional section, which says that the segment has the lists of shapes.
+pub(super) const HAS_SHAPES: u64 = 7;
+
 /// Where an optional section is. Their table, and then its length, precede the footer.
 #[derive(Clone, Copy)]
 pub(super) struct OptionalSection {

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::block_set::{BlockSet, STRIPE_BLOCKS, ones};
+use super::block_set::{BlockSet, STRIPE_BLOCKS, Stripe, ones};
 use super::listing::Listing;
 use super::manifest::SegmentInfo;
 use super::names::{self, VERSION};
@@ -15,7 +15,7 @@ use super::records::{
     TrigramRecord,
 };
 use crate::error::Result;
-use crate::{Entry, Totals, path};
+use crate::{Entry, Totals, path, shape};
 
 /// One part of an index. Every path has a live entry in at most one segment.
 #[derive(Clone)]
@@ -50,6 +50,19 @@ pub struct Lists {
     pub bytes: u64,
     /// Their total length; an estimate if there are many.
     pub blocks: u64,
+}
+
+/// Some [`Lists`], ready to be read a stripe at a time.
+pub struct Chunks<'s>(Vec<(usize, &'s [u8])>);
+
+impl Chunks<'_> {
+    /// Adds their blocks in the stripe of this number to `blocks`.
+    pub fn add_to(&self, number: usize, blocks: &mut Stripe) {
+        let rest = &self.0[self.0.partition_point(|&(stripe, _)| stripe < number)..];
+        for (_, chunk) in rest.iter().take_while(|&&(stripe, _)| stripe == number) {
+            postings::decode(chunk, blocks);
+        }
+    }
 }
 
 impl Segment {
@@ -191,7 +204,8 @@ impl Segment {
         })
     }
 
-    /// The lists of the trigrams in `keys`. A key is three bytes, ASCII in lower case, first highest.
+    /// The lists of the trigrams in `keys`. A key is three bytes, ASCII in lower case, first highest;
+    /// or that of a [`Shape`](crate::shape::Shape).
     pub fn lists(&self, keys: RangeInclusive<u32>) -> Result<Lists> {
         let all = self.trigram_count();
         let start = partition(0..all, |at| Ok(self.trigram(at)?.key < *keys.start()))?;
@@ -209,6 +223,16 @@ impl Segment {
         Ok(Lists { records, bytes, blocks })
     }
 
+    /// The list of the blocks whose [shapes](crate::shape) are not known, so that they may hold any.
+    /// `None` if that is true of all, as in a segment of version 1.
+    pub fn shapeless(&self) -> Result<Option<Lists>> {
+        self.has_shapes().then(|| self.lists(shape::UNKNOWN..=shape::UNKNOWN)).transpose()
+    }
+
+    pub(crate) fn has_shapes(&self) -> bool {
+        self.optional.iter().any(|section| section.tag == records::HAS_SHAPES)
+    }
+
     /// The blocks of `within` that are in any of `lists`.
     pub fn read(&self, lists: &Lists, within: &BlockSet) -> Result<BlockSet> {
         let mut set = BlockSet::default();
@@ -221,6 +245,16 @@ impl Segment {
         }
         set.intersect(within);
         Ok(set)
+    }
+
+    /// For reading `lists` where many others are read too.
+    pub fn chunks_of(&self, lists: &Lists) -> Result<Chunks<'_>> {
+        let mut all = Vec::with_capacity(self.stripe_starts.len());
+        for record in lists.records.clone() {
+            self.chunks(record, |stripe, chunk| all.push((stripe, chunk)))?;
+        }
+        all.sort_by_key(|&(stripe, _)| stripe);
+        Ok(Chunks(all))
     }
 
     pub(crate) fn entry_count(&self) -> u32 {
@@ -262,7 +296,11 @@ impl Segment {
     }
 
     /// Calls `each` with the stripe number and content of every chunk in a trigram's list.
-    pub(crate) fn chunks(&self, record: u32, each: impl FnMut(usize, &[u8])) -> Result<()> {
+    pub(crate) fn chunks<'s>(
+        &'s self,
+        record: u32,
+        each: impl FnMut(usize, &'s [u8]),
+    ) -> Result<()> {
         let (start, end) = (self.trigram(record)?.offset, self.trigram(record + 1)?.offset);
         let list = self.bytes(Section::Postings, start, end.wrapping_sub(start))?;
         postings::chunks(list, each).ok_or_else(|| self.pages.damaged("malformed list"))

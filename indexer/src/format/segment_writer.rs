@@ -93,6 +93,8 @@ fn write_optional_sections(out: &mut PageWriter, entries: &[Entry<'_>]) -> io::R
         let end = section(out, listed, |(number, _), bytes| bytes.extend(number.to_le_bytes()))?;
         OptionalSection { tag: listing as u64, start, end }.write(&mut table);
     }
+    let start = out.position();
+    OptionalSection { tag: records::HAS_SHAPES, start, end: start }.write(&mut table);
     out.write(&table)?;
     out.write(&(table.len() as u64).to_le_bytes())
 }

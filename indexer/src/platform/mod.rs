@@ -4,6 +4,7 @@
 //! does the same jobs with the standard library alone. Only Linux reports changes early enough to
 //! vouch for freshness, so `linux` has a stand-in, `unwatched`, that never does.
 
+pub(crate) mod counters;
 #[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "unwatched.rs")]
 pub(crate) mod events;

@@ -1,14 +1,18 @@
-//! A boolean formula over trigrams, kept simple and small as it is built.
+//! A boolean formula over trigrams and shapes, kept simple and small as it is built.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
-/// An AND drops conditions beyond this many leaves, which can only add candidates.
+use csearch_indexer::shape::Shape;
+
+/// An AND drops conditions beyond this many leaves, which can only add candidates. Its largest
+/// is not counted: it may be the choice among thousands of names.
 const MOST_LEAVES: usize = 400;
 
 /// What a block must hold for a pattern to match in it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Query {
-    /// Some trigram from the first key to the second.
+    /// Some trigram, or some shape, from the first key to the second.
     Keys(u32, u32),
     /// With no parts, every block.
     And(Vec<Query>),
@@ -29,8 +33,21 @@ impl Query {
         }
     }
 
+    /// A block that holds one of these characters, which are not ASCII. UTF-8 keeps their order, so
+    /// they make a range of trigrams.
+    pub fn characters(range: RangeInclusive<char>) -> Query {
+        let (mut least, mut greatest) = ([0; 4], [0; 4]);
+        let least = range.start().encode_utf8(&mut least);
+        Query::between(least.as_bytes(), range.end().encode_utf8(&mut greatest).as_bytes())
+    }
+
+    /// A block that holds a shape from `least` to `greatest`.
+    pub fn shapes(least: Shape, greatest: Shape) -> Query {
+        Query::Keys(least.key(), greatest.key())
+    }
+
     /// A block that holds a string from `least` to `greatest`, whatever follows it.
-    pub fn between(least: &[u8], greatest: &[u8]) -> Query {
+    fn between(least: &[u8], greatest: &[u8]) -> Query {
         let key = |text: &[u8], pad| {
             (0..3).fold(0, |key, i| key << 8 | u32::from(*text.get(i).unwrap_or(&pad)))
         };
@@ -44,11 +61,13 @@ impl Query {
         }
         parts.sort_unstable();
         parts.dedup();
-        let mut leaves = 0;
+        let (mut leaves, mut largest) = (0, parts.iter().map(Query::leaves).max());
         parts.retain(|part| {
-            let is_first = leaves == 0;
-            leaves += part.leaves();
-            is_first || leaves <= MOST_LEAVES
+            let size = part.leaves();
+            largest.take_if(|largest| *largest == size).is_some() || {
+                leaves += size;
+                leaves <= MOST_LEAVES
+            }
         });
         // A condition that another implies adds nothing.
         let implied = |at: usize| {
@@ -133,6 +152,9 @@ impl fmt::Display for Query {
             Query::And(parts) => f.write_str(&join(parts, " ")),
             Query::Or(parts) => write!(f, "({})", join(parts, " | ")),
             Query::Keys(least, greatest) => {
+                if let Some(shapes) = Shape::describe(*least..=*greatest) {
+                    return write!(f, "<{shapes}>");
+                }
                 let (least, greatest) = (least.to_be_bytes(), greatest.to_be_bytes());
                 let end = (2..4)
                     .rfind(|&at| (least[at], greatest[at]) != (0, 0xFF))
