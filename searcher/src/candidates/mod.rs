@@ -3,6 +3,7 @@
 //! First its lists are found, as `steps`. A small query then reads them `one_by_one`. One for many
 //! patterns names the same lists again and again, and reads them `by_stripe`.
 
+mod by_stripe;
 mod explain;
 mod one_by_one;
 mod steps;

@@ -5,8 +5,12 @@
 
 use csearch_indexer::{BlockSet, Segment};
 
+use super::by_stripe;
 use super::steps::{Action, Step, Steps};
 use crate::error::Result;
+
+/// From so many alternatives on, it pays to share the reading of lists among them.
+const MANY_ALTERNATIVES: usize = 12;
 
 /// Where the trigrams of a match lie.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,6 +44,10 @@ pub(super) fn run(
             Ok(left.unwrap_or_else(|| within.clone()))
         }
         Action::Unite(parts) => {
+            let compound = parts.iter().filter(|part| !part.is_one_read()).count();
+            if unit == Unit::Block && compound >= MANY_ALTERNATIVES {
+                return by_stripe::run(steps, step, within);
+            }
             let mut all = BlockSet::default();
             for part in parts {
                 all.unite(&run(steps, part, unit, within)?);
