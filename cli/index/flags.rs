@@ -125,9 +125,13 @@ struct SizeLimit(Option<u64>);
 impl TreeFlags {
     /// Changes the options that these flags mention.
     pub fn apply(&self, options: &mut RootOptions) {
-        options.exclude.retain(|_| !self.no_exclude);
+        if self.no_exclude {
+            options.exclude.clear();
+        }
         for glob in &self.exclude {
-            options.exclude.extend((!options.exclude.contains(glob)).then(|| glob.clone()));
+            if !options.exclude.contains(glob) {
+                options.exclude.push(glob.clone());
+            }
         }
         options.hidden = self.hidden || (options.hidden && !self.no_hidden);
         options.no_ignore = self.no_ignore || (options.no_ignore && !self.ignore);

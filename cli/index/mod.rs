@@ -3,6 +3,7 @@
 mod flags;
 mod progress;
 mod questions;
+mod status;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -46,7 +47,7 @@ fn run() -> Result<u8> {
     match (&flags.question, flags.common.open_index()) {
         (Question { list: true, .. }, Err(Error::NoIndex(_))) => return Ok(0),
         (Question { list: true, .. }, index) => return questions::list(&index?),
-        (Question { status: true, .. }, index) => return questions::status(&index?, flags.json),
+        (Question { status: true, .. }, index) => return status::status(&index?, flags.json),
         (Question { check: true, .. }, index) => return questions::check(&index?),
         (Question { why: Some(path), .. }, index) => return questions::why(CSINDEX, &index?, path),
         (_, Err(absent @ Error::NoIndex(_))) if flags.paths.is_empty() && !flags.reset => {
@@ -150,7 +151,7 @@ fn update_symbols(dir: &Path, quiet: bool) -> Result<()> {
     })?;
     if let Some(summary) = summary.filter(|_| !quiet) {
         let (found, parsed) = (
-            questions::describe_symbols(summary.symbols.counts()?),
+            status::describe_symbols(summary.symbols.counts()?),
             counted(summary.files_parsed, "file"),
         );
         writeln!(

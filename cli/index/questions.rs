@@ -1,20 +1,15 @@
-//! What `csindex` can say about an index: `--list`, `--status`, `--why` and `--check`.
+//! What `csindex` can say about an index: `--list`, `--why` and `--check`.
 
-use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use csearch_indexer::{
-    Basis, Decoding, Index, Kind, Root, Skip, Verdict, WatchStatus, Watcher, path,
-};
+use csearch_indexer::{Basis, Decoding, Index, Root, Skip, Verdict, path};
 use csearch_symbols::Symbols;
-use indicatif::{DecimalBytes, HumanCount, HumanDuration};
-use serde_json::{Value, json};
+use indicatif::DecimalBytes;
 
-use super::flags::spell;
 use crate::print::harmless;
-use crate::program::{Program, counted};
+use crate::program::Program;
 
 pub(super) fn list(index: &Index) -> Result<u8> {
     let mut out = io::stdout();
@@ -33,101 +28,6 @@ pub(super) fn check(index: &Index) -> Result<u8> {
     }
     writeln!(io::stdout(), "every checksum is right: {}", DecimalBytes(index.size()))?;
     Ok(0)
-}
-
-pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
-    let mut skipped = BTreeMap::<_, u64>::new();
-    for entry in index.entries() {
-        if let Kind::Skipped(why) = entry?.kind {
-            *skipped.entry(why.name()).or_default() += 1;
-        }
-    }
-    let (totals, watched, symbols) =
-        (index.totals(), Watcher::is_running(index.dir()), symbol_counts(index)?);
-    let (watcher, faults) = (Watcher::status(index.dir()), index.rule_faults());
-    let is_missing = |root: &Root| !path::to_os(&root.path).exists();
-    let mut out = io::stdout();
-    if as_json {
-        let root = |root: &Root| json!({ "path": String::from_utf8_lossy(&root.path), "missing": is_missing(root), "options": root.options });
-        let status = json!({
-            "index": index.dir().to_string_lossy(),
-            "roots": index.roots().iter().map(root).collect::<Value>(),
-            "files": totals.files,
-            "bytes": totals.bytes,
-            "blocks": totals.blocks,
-            "segments": index.segments().len(),
-            "index_bytes": index.size(),
-            "age_seconds": index.age().as_secs(),
-            "watcher": watched,
-            "watcher_status": watcher,
-            "skipped": skipped,
-            "rule_faults": faults.iter().map(ToString::to_string).collect::<Value>(),
-            "symbols": symbols.map(|(definitions, over)| json!({ "definitions": definitions, "files_over_limit": over })),
-        });
-        writeln!(out, "{status:#}")?;
-        return Ok(0);
-    }
-    let place = harmless(&path::from_os(index.dir()));
-    writeln!(
-        out,
-        "index    {place}: {}, written {} ago",
-        DecimalBytes(index.size()),
-        HumanDuration(index.age())
-    )?;
-    for root in index.roots() {
-        let notes = spell(&root.options)
-            .into_iter()
-            .chain(is_missing(root).then(|| "(missing)".to_owned()));
-        writeln!(
-            out,
-            "root     {}{}",
-            harmless(&root.path),
-            notes.map(|note| format!(" {note}")).collect::<String>()
-        )?;
-    }
-    writeln!(
-        out,
-        "text     {}, {}, {}",
-        counted(totals.files, "file"),
-        DecimalBytes(totals.bytes),
-        counted(totals.blocks, "block")
-    )?;
-    let reasons: Vec<_> =
-        skipped.iter().map(|(why, &count)| format!("{} {why}", HumanCount(count))).collect();
-    writeln!(
-        out,
-        "skipped  {}",
-        if reasons.is_empty() { "nothing".to_owned() } else { reasons.join(", ") }
-    )?;
-    for fault in faults {
-        writeln!(out, "rules    {}", harmless(fault.to_string().as_bytes()))?;
-    }
-    writeln!(out, "watcher  {}", harmless(describe_watcher(watched, watcher).as_bytes()))?;
-    writeln!(out, "symbols  {}", symbols.map_or("none".to_owned(), describe_symbols))?;
-    Ok(0)
-}
-
-fn describe_watcher(is_running: bool, status: Option<WatchStatus>) -> String {
-    let Some(status) = status else {
-        return if is_running { "running" } else { "not running" }.to_owned();
-    };
-    let place = if status.background { " in the background" } else { "" };
-    let state = match status.trouble {
-        Some(trouble) => format!("{trouble}; searches look for changes themselves"),
-        None => format!("watching {}", counted(status.watches, "path")),
-    };
-    format!("running{place} as process {}: {state}", status.process)
-}
-
-pub(super) fn describe_symbols((definitions, over_limit): (u64, u64)) -> String {
-    match over_limit {
-        0 => counted(definitions, "definition"),
-        _ => format!(
-            "{} ({} too large or slow to parse)",
-            counted(definitions, "definition"),
-            counted(over_limit, "file")
-        ),
-    }
 }
 
 /// Status 0 if it is searched, and else 1.
@@ -194,12 +94,5 @@ fn reason(why: Skip) -> &'static str {
         Skip::Loop => "is a link to a directory above it",
         Skip::Index => "is the index itself",
         other => other.name(),
-    }
-}
-
-fn symbol_counts(index: &Index) -> Result<Option<(u64, u64)>> {
-    match Symbols::open(index) {
-        Err(csearch_symbols::Error::Absent) => Ok(None),
-        symbols => Ok(Some(symbols?.counts()?)),
     }
 }

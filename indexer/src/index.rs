@@ -155,7 +155,7 @@ impl Index {
 
     /// The entry for `path`.
     pub fn entry(&self, path: &[u8]) -> Result<Option<Entry<'_>>> {
-        Ok(self.locate(path)?.map(|found| found.entry))
+        Ok(self.find(path)?.map(|found| found.entry))
     }
 
     /// Every entry, in no particular order.
@@ -169,7 +169,7 @@ impl Index {
         manifest::load::<Choices>(&self.dir, names::ROOTS).map(drop)
     }
 
-    pub(crate) fn locate(&self, path: &[u8]) -> Result<Option<Located<'_>>> {
+    pub(crate) fn find(&self, path: &[u8]) -> Result<Option<Located<'_>>> {
         for (segment, part) in self.segments.iter().enumerate() {
             let at = part.seek(path)?;
             if let Some((number, entry)) =

@@ -13,8 +13,8 @@ use std::io;
 use memmap2::MmapMut;
 use rustc_hash::FxHashMap;
 
-use super::runs::Runs;
 use super::shaper::Shaper;
+use super::spill::Spill;
 use crate::format::STRIPE_BLOCKS;
 use crate::platform;
 
@@ -51,11 +51,11 @@ pub(super) struct Inverter {
     pairs: Vec<Pair>,
     spare: Vec<Pair>,
     shaper: Shaper,
-    runs: Runs,
+    spill: Spill,
 }
 
 impl Inverter {
-    pub fn new(runs: Runs, busy: bool) -> io::Result<Inverter> {
+    pub fn new(spill: Spill, busy: bool) -> io::Result<Inverter> {
         Ok(Inverter {
             table: platform::table_memory(8 * SLOTS, busy)?,
             touched: Vec::new(),
@@ -66,7 +66,7 @@ impl Inverter {
             pairs: Vec::new(),
             spare: Vec::new(),
             shaper: Shaper::default(),
-            runs,
+            spill,
         })
     }
 
@@ -132,12 +132,12 @@ impl Inverter {
         Ok(())
     }
 
-    pub fn finish(mut self) -> io::Result<Runs> {
+    pub fn finish(mut self) -> io::Result<Spill> {
         if self.block > 0 {
             self.end_word();
             self.end_stripe()?;
         }
-        Ok(self.runs)
+        Ok(self.spill)
     }
 
     fn end_word(&mut self) {
@@ -164,16 +164,16 @@ impl Inverter {
             || {
                 for list in self.pairs.chunk_by(|a, b| a.place >> 8 == b.place >> 8) {
                     let words = list.iter().map(|pair| (pair.place as usize & 0xFF, pair.word));
-                    self.runs.add(list[0].place >> 8, words)?;
+                    self.spill.add(list[0].place >> 8, words)?;
                 }
                 io::Result::Ok(())
             },
         )?;
         self.pairs.clear();
         for (key, words) in self.shaper.end_stripe() {
-            self.runs.add(key, words.iter().copied())?;
+            self.spill.add(key, words.iter().copied())?;
         }
-        self.runs.end_run(std::mem::take(&mut self.block) as u32)
+        self.spill.end_run(std::mem::take(&mut self.block) as u32)
     }
 }
 
@@ -201,8 +201,13 @@ fn slot(a: u8, b: u8, c: u8) -> u32 {
 fn distribute(from: &[Pair], to: &mut [Pair], shift: u32) {
     let digit = |pair: &Pair| (pair.place >> shift) as usize & 0xFFF;
     let mut starts = [0u32; 0x1000];
-    from.iter().for_each(|pair| starts[digit(pair)] += 1);
-    starts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+    for pair in from {
+        starts[digit(pair)] += 1;
+    }
+    let mut sum = 0;
+    for start in &mut starts {
+        sum += std::mem::replace(start, sum);
+    }
     for pair in from {
         let start = &mut starts[digit(pair)];
         to[*start as usize] = *pair;

@@ -1,20 +1,20 @@
 //! Making a segment out of files, in bounded memory.
 //!
-//! Each thread is a `lane`: it takes files in turn, cuts them into blocks and has `invert` turn
-//! each stripe of blocks, with the `shaper`'s keys, into a sorted run of finished chunks, which goes
-//! to a scratch file. `runs` then merges the runs of all lanes by copying. `compact` makes a segment out of segments.
+//! Each thread is a `worker`: it takes files in turn and cuts them into blocks. For each stripe of
+//! blocks, `invert` and the `shaper` give finished chunks in order of key, which go to a scratch file.
+//! `spill` then merges those of all workers by copying. `compact` makes a segment out of segments.
 
 mod compact;
 mod invert;
-mod lane;
-mod runs;
 mod shaper;
+mod spill;
+mod worker;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use compact::compact;
-use lane::Lane;
+use worker::Worker;
 
 use crate::error::{At, Error, Result};
 use crate::format::SegmentWriter;
@@ -25,9 +25,9 @@ use crate::{Entry, Index, Kind};
 /// and a larger index.
 pub(crate) const BLOCK_BYTES: usize = 8 << 10;
 
-/// A lane holds about 60 MB.
-const MOST_LANES: usize = 6;
-/// Neighbouring files share trigrams, so a lane takes many at a time.
+/// A worker holds about 60 MB.
+const MOST_WORKERS: usize = 6;
+/// Neighbouring files share trigrams, so a worker takes many at a time.
 const ENTRIES_PER_TURN: usize = 128;
 
 /// How far an update has come. Another thread may read it meanwhile.
@@ -66,21 +66,22 @@ pub(crate) fn build(
 ) -> Result<SegmentInfo> {
     let files = entries.iter().filter(|entry| entry.kind == Kind::Text).count();
     progress.start(files as u64);
-    let count = rayon::current_num_threads().min(MOST_LANES).min(files.div_ceil(ENTRIES_PER_TURN));
+    let count =
+        rayon::current_num_threads().min(MOST_WORKERS).min(files.div_ceil(ENTRIES_PER_TURN));
     let turns = Mutex::new(entries.chunks_mut(ENTRIES_PER_TURN).enumerate());
     let work = || {
-        let mut lane = Lane::new(index, block_bytes, files > ENTRIES_PER_TURN)?;
+        let mut worker = Worker::new(index, block_bytes, files > ENTRIES_PER_TURN)?;
         while let Some((turn, entries)) = turns.lock().ok().and_then(|mut turns| turns.next()) {
             for (number, entry) in (turn * ENTRIES_PER_TURN..).zip(entries) {
                 if entry.kind == Kind::Text {
-                    lane.add(number as u32, entry)?;
+                    worker.add(number as u32, entry)?;
                     progress.advance();
                 }
             }
         }
-        lane.finish()
+        worker.finish()
     };
-    let mut lanes = std::thread::scope(|scope| {
+    let mut workers = std::thread::scope(|scope| {
         let threads: Vec<_> = (0..count).map(|_| scope.spawn(work)).collect();
         let results = threads.into_iter().map(|thread| thread.join());
         results
@@ -89,17 +90,17 @@ pub(crate) fn build(
     })
     .at(index.dir())?;
 
-    // Blocks are numbered lane after lane, which keeps those of one file together.
+    // Blocks are numbered worker after worker, which keeps those of one file together.
     let mut first = 0;
-    for lane in &mut lanes {
-        for file in lane.blocks.chunk_by(|a, b| a.entry == b.entry) {
+    for worker in &mut workers {
+        for file in worker.blocks.chunk_by(|a, b| a.entry == b.entry) {
             entries[file[0].entry as usize].blocks = first..first + file.len() as u32;
             first += file.len() as u32;
         }
-        problems.append(&mut lane.problems);
+        problems.append(&mut worker.problems);
     }
     let mut out = SegmentWriter::create(index.dir())?;
-    runs::merge(lanes.iter().map(|lane| &lane.runs), &mut out, index.dir())?;
-    let stripes = lanes.iter().flat_map(|lane| lane.runs.stripe_sizes());
-    out.finish(stripes, lanes.iter().flat_map(|lane| &lane.blocks).copied(), entries)
+    spill::merge(workers.iter().map(|worker| &worker.spill), &mut out, index.dir())?;
+    let stripes = workers.iter().flat_map(|worker| worker.spill.stripe_sizes());
+    out.finish(stripes, workers.iter().flat_map(|worker| &worker.blocks).copied(), entries)
 }

@@ -26,20 +26,25 @@ impl BlockSet {
     /// Adds the blocks of `other`.
     pub fn unite(&mut self, other: &BlockSet) {
         for (number, theirs) in other.stripes() {
-            self.stripe_mut(number)
-                .iter_mut()
-                .zip(theirs)
-                .for_each(|(ours, theirs)| *ours |= theirs);
+            for (ours, theirs) in self.stripe_mut(number).iter_mut().zip(theirs) {
+                *ours |= theirs;
+            }
         }
     }
 
     /// Keeps the blocks that are in `other` too.
     pub(crate) fn intersect(&mut self, other: &BlockSet) {
         for (number, slot) in self.stripes.iter_mut().enumerate() {
-            *slot = slot.take().zip(other.stripe(number)).and_then(|(mut ours, theirs)| {
-                ours.iter_mut().zip(theirs).for_each(|(ours, theirs)| *ours &= theirs);
-                (ours.iter().fold(0, |any, word| any | word) != 0).then_some(ours)
-            });
+            let mut any = 0;
+            if let (Some(ours), Some(theirs)) = (slot.as_mut(), other.stripe(number)) {
+                for (ours, theirs) in ours.iter_mut().zip(theirs) {
+                    *ours &= theirs;
+                    any |= *ours;
+                }
+            }
+            if any == 0 {
+                *slot = None;
+            }
         }
     }
 
@@ -79,7 +84,10 @@ pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
     words.iter().enumerate().flat_map(|(at, &word)| {
         let mut rest = word;
         std::iter::from_fn(move || {
-            let bit = (rest != 0).then(|| rest.trailing_zeros())?;
+            if rest == 0 {
+                return None;
+            }
+            let bit = rest.trailing_zeros();
             rest &= rest - 1;
             Some(64 * at + bit as usize)
         })

@@ -107,13 +107,15 @@ impl<'a> Walk<'a> {
     }
 
     fn root(&self, root: &'a Root, found: &mut Finding<'a>) -> Result<()> {
-        let (path, known) = (root.path.clone(), self.index.locate(&root.path)?);
+        let (path, known) = (root.path.clone(), self.index.find(&root.path)?);
         found.path.clone_from(&path);
         let stat = match platform::stat(&path) {
             Ok(stat) => stat,
             Err(error) => {
                 found.is_missing_root = is_gone(&error);
-                found.problem = (!found.is_missing_root).then(|| Error::at(&path, error));
+                if !found.is_missing_root {
+                    found.problem = Some(Error::at(&path, error));
+                }
                 return self.remove(known, found);
             }
         };
@@ -316,7 +318,7 @@ impl<'a> Walk<'a> {
             }
         }
         for fault in unjudged {
-            let dir = self.index.locate(&fault.dir)?;
+            let dir = self.index.find(&fault.dir)?;
             if dir.is_some_and(|dir| !changes.is_stale(dir.segment, dir.number)) {
                 changes.rule_faults.push(fault);
             }

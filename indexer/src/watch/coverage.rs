@@ -71,7 +71,9 @@ impl<'a> Coverage<'a> {
         if outcome.is_err() {
             self.held = Held::default();
             let watches = self.desk.state().ledger.clear();
-            watches.into_iter().for_each(|watch| self.events.unwatch(watch));
+            for watch in watches {
+                self.events.unwatch(watch);
+            }
         }
         if matches!(outcome, Err(Error::OutOfWatches)) && !self.is_frugal {
             self.is_frugal = true;
@@ -339,7 +341,9 @@ impl<'a> Coverage<'a> {
                 !concerns.is_empty()
             });
         }
-        spare.into_iter().for_each(|watch| self.events.unwatch(watch));
+        for watch in spare {
+            self.events.unwatch(watch);
+        }
         self.held.wanted = wanted;
         Ok(())
     }

@@ -5,11 +5,11 @@ use std::io;
 use memchr::{memchr, memchr_iter};
 
 use super::invert::Inverter;
-use super::runs::Runs;
+use super::spill::Spill;
 use crate::format::BlockRecord;
 use crate::{Entry, Error, Index, Kind, Skip, Source, Stamp};
 
-pub(super) struct Lane<'a> {
+pub(super) struct Worker<'a> {
     index: &'a Index,
     block_bytes: usize,
     inverter: Inverter,
@@ -25,7 +25,7 @@ pub(super) struct Lane<'a> {
 }
 
 pub(super) struct Finished {
-    pub runs: Runs,
+    pub spill: Spill,
     pub blocks: Vec<BlockRecord>,
     pub problems: Vec<Error>,
 }
@@ -36,12 +36,12 @@ enum Failure {
     Index(io::Error),
 }
 
-impl<'a> Lane<'a> {
-    pub fn new(index: &'a Index, block_bytes: usize, busy: bool) -> io::Result<Lane<'a>> {
-        Ok(Lane {
+impl<'a> Worker<'a> {
+    pub fn new(index: &'a Index, block_bytes: usize, busy: bool) -> io::Result<Worker<'a>> {
+        Ok(Worker {
             index,
             block_bytes,
-            inverter: Inverter::new(Runs::new(index.dir())?, busy)?,
+            inverter: Inverter::new(Spill::new(index.dir())?, busy)?,
             blocks: Vec::new(),
             problems: Vec::new(),
             text: Vec::new(),
@@ -69,7 +69,11 @@ impl<'a> Lane<'a> {
     }
 
     pub fn finish(self) -> io::Result<Finished> {
-        Ok(Finished { runs: self.inverter.finish()?, blocks: self.blocks, problems: self.problems })
+        Ok(Finished {
+            spill: self.inverter.finish()?,
+            blocks: self.blocks,
+            problems: self.problems,
+        })
     }
 
     fn read(&mut self, entry: &mut Entry<'_>) -> Result<Kind, Failure> {

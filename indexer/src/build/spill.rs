@@ -17,7 +17,7 @@ const WRITE_BUFFER: usize = 256 << 10;
 /// The read buffers of all runs share this much.
 const READ_BUFFERS: usize = 2 << 20;
 
-pub(super) struct Runs {
+pub(super) struct Spill {
     file: File,
     buffer: Vec<u8>,
     written: u64,
@@ -33,9 +33,9 @@ struct Head {
     length: u16,
 }
 
-impl Runs {
-    pub fn new(dir: &Path) -> io::Result<Runs> {
-        Ok(Runs {
+impl Spill {
+    pub fn new(dir: &Path) -> io::Result<Spill> {
+        Ok(Spill {
             file: tempfile::tempfile_in(dir)?,
             buffer: Vec::new(),
             written: 0,
@@ -78,12 +78,12 @@ impl Runs {
 
 /// Writes all chunks in order of trigram. The runs, in the order given, are the segment's stripes.
 pub(super) fn merge<'r>(
-    lanes: impl Iterator<Item = &'r Runs>,
+    workers: impl Iterator<Item = &'r Spill>,
     out: &mut SegmentWriter,
     dir: &Path,
 ) -> Result<()> {
     let runs: Vec<_> =
-        lanes.flat_map(|lane| lane.runs.iter().map(|(run, _)| (&lane.file, run))).collect();
+        workers.flat_map(|worker| worker.runs.iter().map(|(run, _)| (&worker.file, run))).collect();
     let capacity = (READ_BUFFERS / runs.len().max(1)).clamp(32 << 10, 128 << 10);
     let (mut readers, mut queue) = (Vec::new(), BinaryHeap::new());
     for (stripe, (file, run)) in runs.into_iter().enumerate() {
