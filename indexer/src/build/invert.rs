@@ -21,7 +21,8 @@ use crate::platform;
 /// The table's step for a trigram's first byte. A power of two would put the commonest trigrams
 /// in the same few cache sets.
 const FIRST_STEP: u32 = 128 * 128 + 264;
-const SLOTS: usize = 128 * FIRST_STEP as usize;
+/// The part beyond the last slot is never touched, and takes no memory.
+const TABLE_WORDS: usize = (128 * FIRST_STEP as usize).next_power_of_two();
 /// Text is folded and turned into slots this much at a time, in loops that vectorise.
 const STEP: usize = 1024;
 /// As many slots as fit in registers together with their words.
@@ -57,7 +58,7 @@ pub(super) struct Inverter {
 impl Inverter {
     pub fn new(spill: Spill, busy: bool) -> io::Result<Inverter> {
         Ok(Inverter {
-            table: platform::table_memory(8 * SLOTS, busy)?,
+            table: platform::table_memory(8 * TABLE_WORDS, busy)?,
             touched: Vec::new(),
             beyond_ascii: FxHashMap::default(),
             step: Box::new(([0; _], [0; _])),
@@ -77,10 +78,11 @@ impl Inverter {
     pub fn feed(&mut self, text: &[u8]) {
         platform::with_best_instructions(
             #[inline(always)]
-            || {
-                self.take_text(text);
-                self.shaper.feed(text);
-            },
+            || self.take_text(text),
+        );
+        platform::with_best_instructions(
+            #[inline(always)]
+            || self.shaper.feed(text),
         );
     }
 
@@ -125,7 +127,9 @@ impl Inverter {
         self.block += 1;
         if self.block.is_multiple_of(64) {
             self.end_word();
-            if self.block == STRIPE_BLOCKS || self.pairs.len() + self.shaper.words() >= MOST_PAIRS {
+            if self.block == STRIPE_BLOCKS
+                || self.pairs.len() + self.shaper.words.len() >= MOST_PAIRS
+            {
                 self.end_stripe()?;
             }
         }
@@ -141,6 +145,7 @@ impl Inverter {
     }
 
     fn end_word(&mut self) {
+        self.shaper.end_word();
         let table: &mut [u64] = bytemuck::cast_slice_mut(&mut self.table);
         let at = (self.block as u32 - 1) / 64;
         let ascii = self.touched.drain(..).map(|slot| {
@@ -170,8 +175,8 @@ impl Inverter {
             },
         )?;
         self.pairs.clear();
-        for (key, words) in self.shaper.end_stripe() {
-            self.spill.add(key, words.iter().copied())?;
+        for list in self.shaper.end_stripe().chunk_by(|a, b| a.0 == b.0) {
+            self.spill.add(list[0].0, list.iter().map(|&(_, place, word)| (place.into(), word)))?;
         }
         self.spill.end_run(std::mem::take(&mut self.block) as u32)
     }
@@ -181,12 +186,17 @@ impl Inverter {
 /// even where the processor will not run a load ahead of a store.
 #[inline(never)]
 fn mark(table: &mut [u64], groups: &[[u32; GROUP]], bit: u64, touched: &mut Vec<u32>) {
+    // Slots are cut to the table's size, so that staying in bounds takes no branch.
+    let table = &mut table[..TABLE_WORDS];
     for &group in groups {
-        let old = group.map(|slot| table[slot as usize]);
-        (0..GROUP).for_each(|i| table[group[i] as usize] = old[i] | bit);
-        for i in 0..GROUP {
-            if old[i] == 0 {
-                touched.push(group[i]);
+        let slots = group.map(|slot| slot as usize % TABLE_WORDS);
+        let old = slots.map(|slot| table[slot]);
+        for at in 0..GROUP {
+            table[slots[at]] = old[at] | bit;
+        }
+        for at in 0..GROUP {
+            if old[at] == 0 {
+                touched.push(slots[at] as u32);
             }
         }
     }
@@ -210,6 +220,8 @@ fn distribute(from: &[Pair], to: &mut [Pair], shift: u32) {
     }
     for pair in from {
         let start = &mut starts[digit(pair)];
+        // Thousands of places are written in turn, which is more than the processor can foresee.
+        platform::prefetch(to.as_ptr().wrapping_add(*start as usize + 5));
         to[*start as usize] = *pair;
         *start += 1;
     }

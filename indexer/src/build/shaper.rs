@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::platform;
 use crate::platform::counters::{self, Counters, Members};
 use crate::shape::{self, ALPHABETS, LONGEST_WORD, RUN_CLASSES, SIDES, Shape};
 
@@ -33,18 +34,13 @@ const fn positions(sets: &[shape::Ascii]) -> [u8; 256] {
 static SIDE_OF: [u8; 256] = positions(&SIDES);
 static ALPHABET_OF: [u8; 256] = positions(&ALPHABETS);
 
-/// Text is searched for joining marks this much at a time.
-const STEP: usize = 1024;
-
-/// The non-zero words of a stripe's bitmap, each with its position, in order.
-type Words = Vec<(usize, u64)>;
-
-/// Collects the lists of one stripe.
+/// Collects the lists of one stripe, 64 blocks at a time as the trigrams' are.
 #[derive(Default)]
 pub(super) struct Shaper {
-    lists: FxHashMap<u32, Words>,
-    /// How many words they have.
-    words: usize,
+    /// For each key, a bit for each of the current 64 blocks.
+    open: FxHashMap<u32, u64>,
+    /// The finished words, each with its key and its position in the stripe.
+    pub words: Vec<(u32, u8, u64)>,
     /// The open block's number in the stripe.
     block: usize,
     /// Its longest runs so far.
@@ -62,7 +58,22 @@ impl Shaper {
         self.is_within_line = !text.ends_with(b"\n");
         let found = counters::longest_runs(&MEMBERS, text).0;
         self.longest = std::array::from_fn(|class| self.longest[class].max(found[class]));
-        chains(text, |chain| self.add(chain.key()));
+        let mut recent = [0; 64];
+        chains(
+            text,
+            #[inline(always)]
+            |chain| {
+                // Tables repeat a few chains thousands of times.
+                let key = chain.key();
+                if std::mem::replace(
+                    &mut recent[(key.wrapping_mul(0x9E37_79B1) >> 26) as usize],
+                    key,
+                ) != key
+                {
+                    self.add(key);
+                }
+            },
+        );
     }
 
     pub fn end_block(&mut self) {
@@ -75,30 +86,21 @@ impl Shaper {
         self.block += 1;
     }
 
-    /// A measure of the memory that it holds.
-    pub fn words(&self) -> usize {
-        self.words
+    pub fn end_word(&mut self) {
+        let place = ((self.block - 1) / 64) as u8;
+        self.words.extend(self.open.drain().map(|(key, word)| (key, place, word)));
     }
 
-    /// The lists, in order of key.
-    pub fn end_stripe(&mut self) -> Vec<(u32, Words)> {
-        let mut lists: Vec<_> = self.lists.drain().collect();
-        lists.sort_unstable_by_key(|(key, _)| *key);
-        (self.words, self.block) = (0, 0);
-        lists
+    /// The words, in order of key and position.
+    pub fn end_stripe(&mut self) -> Vec<(u32, u8, u64)> {
+        self.block = 0;
+        self.words.sort_unstable_by_key(|&(key, place, _)| u64::from(key) << 8 | u64::from(place));
+        std::mem::take(&mut self.words)
     }
 
-    #[inline]
+    #[inline(never)]
     fn add(&mut self, key: u32) {
-        let (place, bit) = (self.block / 64, 1 << (self.block % 64));
-        let list = self.lists.entry(key).or_default();
-        match list.last_mut() {
-            Some((last, word)) if *last == place => *word |= bit,
-            _ => {
-                list.push((place, bit));
-                self.words += 1;
-            }
-        }
+        *self.open.entry(key).or_default() |= 1 << (self.block % 64);
     }
 }
 
@@ -110,24 +112,31 @@ struct Joint {
     previous: Option<(u8, u8)>,
 }
 
-/// Calls `each` with every chain in `text`.
+/// Calls `each` with every chain in `text`. Few bytes are joints, and masks find them 64 at a time.
 #[inline(always)]
 fn chains(text: &[u8], mut each: impl FnMut(Shape)) {
-    let mut last: Option<Joint> = None;
-    let mut is_joint = [0u8; STEP];
-    for start in (1..text.len().saturating_sub(1)).step_by(STEP) {
-        // This loop vectorises, and few bytes are joints.
-        let part = &text[start - 1..text.len().min(start + STEP + 1)];
-        let threes = part.iter().zip(&part[1..]).zip(&part[2..]);
-        for (flag, ((&before, &byte), &after)) in is_joint.iter_mut().zip(threes) {
-            *flag = u8::from(
-                is_word(before) & !is_word(byte) & byte.is_ascii_graphic() & is_word(after),
-            );
-        }
-        for at in memchr::memchr_iter(1, &is_joint[..part.len() - 2]).map(|at| start + at) {
+    let (whole, rest) = text.as_chunks::<64>();
+    let mut padded = [0; 64];
+    padded[..rest.len()].copy_from_slice(rest);
+    let (mut last, mut words_before): (Option<Joint>, u64) = (None, 0);
+    for number in 0..=whole.len() {
+        let (start, chunk) = (64 * number, whole.get(number).unwrap_or(&padded));
+        let words = platform::mask_of(chunk, is_word);
+        let marks = platform::mask_of(chunk, |byte| byte.is_ascii_graphic()) & !words;
+        let word_follows = u64::from(text.get(start + 64).is_some_and(|&byte| is_word(byte)));
+        let mut joints =
+            marks & (words << 1 | words_before >> 63) & (words >> 1 | word_follows << 63);
+        words_before = words;
+        while joints != 0 {
+            let at = start + joints.trailing_zeros() as usize;
+            joints &= joints - 1;
             let side = |at: usize| SIDE_OF[usize::from(text[at])];
             each(Shape::Pair { mark: text[at], before: side(at - 1), after: side(at + 1) });
-            let previous = last.and_then(|last| extend(text, last, at, &mut each));
+            // Most often the mask shows that the word does not reach back to the last joint.
+            let breaks = !words & !(u64::MAX << (at - start));
+            let near =
+                last.filter(|last| breaks == 0 || last.at == start + breaks.ilog2() as usize);
+            let previous = near.and_then(|last| extend(text, last, at, &mut each));
             last = Some(Joint { at, previous });
         }
     }
@@ -185,8 +194,8 @@ mod tests {
     }
 
     #[test]
-    fn chains_are_found_wherever_a_step_ends() {
-        for padding in STEP - 20..STEP + 2 {
+    fn chains_are_found_wherever_a_mask_ends() {
+        for padding in 0..130 {
             let mut found = Vec::new();
             let text = " ".repeat(padding) + "x1.22.f-Z a--b c.d";
             chains(text.as_bytes(), |chain| {

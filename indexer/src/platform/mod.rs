@@ -57,6 +57,36 @@ pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// A bit for each of `bytes` that passes `test`, the first lowest. A simple test is vectorised.
+#[inline(always)]
+pub(crate) fn mask_of(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
+    let mut passed = [0u8; 64];
+    for at in 0..64 {
+        passed[at] = if test(bytes[at]) { 0xFF } else { 0 };
+    }
+    let mut mask = 0;
+    for (at, &part) in passed.as_chunks::<16>().0.iter().enumerate() {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 CPU has SSE2.
+        let bits = unsafe { std::arch::x86_64::_mm_movemask_epi8(bytemuck::cast(part)) } as u64;
+        #[cfg(not(target_arch = "x86_64"))]
+        let bits = part.iter().rev().fold(0, |bits, &byte| bits << 1 | u64::from(byte & 1));
+        mask |= bits << (16 * at);
+    }
+    mask
+}
+
+/// Hints that the memory at `address`, which need not be valid, will soon be used.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
 /// Zeroed memory for a table that is accessed at random, in huge pages if it is `busy`.
 pub(crate) fn table_memory(bytes: usize, busy: bool) -> io::Result<memmap2::MmapMut> {
     let memory = memmap2::MmapMut::map_anon(bytes)?;
