@@ -10,6 +10,7 @@ import definitions
 import differential
 import engine
 import everyday
+import roots
 import search
 import setup
 import symbols
@@ -48,6 +49,7 @@ def main() -> None:
         "everyday": lambda: everyday.run(flags.rounds, flags.only),
         "mixed": mixed,
         "web": lambda: web.run(setup.kernel(), read_queries(flags.queries)),
+        "roots": roots.run,
         "symbols": symbols.run,
         "definitions": definitions.run,
         "engine": lambda: engine.versus_regex(flags.queries),
