@@ -139,7 +139,8 @@ impl Shortlist {
         let entries = if request.brute {
             self.numbers().collect()
         } else {
-            let (entries, leads) = sift(&Numbered::new(formula), segment, &self.entries, target)?;
+            let (entries, leads) =
+                sift(&Numbered::new(formula), segment, &self.entries, target, &request.cancel)?;
             jobs.leads.push(leads);
             entries
         };

@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use csearch_indexer::{BlockSet, Segment};
 
+use crate::cancel::Cancel;
 use crate::candidates::{Unit, narrow};
 use crate::error::{Error, Result};
 use crate::filter::{FileFilter, Spelled};
@@ -23,6 +24,9 @@ use crate::plan::{Query, plan};
 
 /// Up to this many entries are turned into a set of blocks, so that the lists of the rest are skipped.
 const FEW_ENTRIES: usize = 8192;
+
+/// Past this many, further patterns are looked for in all of a file's blocks.
+const MOST_LEADS: usize = 2 << 20;
 
 /// For each pattern of a formula, its candidate blocks in one segment, ascending. `None` is all.
 pub(crate) struct Leads {
@@ -45,10 +49,11 @@ pub(crate) fn sift(
     segment: &Segment,
     scope: &[Range<u32>],
     from: &impl Spelled,
+    cancel: &Cancel,
 ) -> Result<(Vec<u32>, Leads)> {
     let leads = Leads { segment: segment.id(), blocks: vec![None; formula.patterns.len()] };
-    let mut sieve = Sieve { formula, segment, leads };
-    let left = sieve.narrow(&formula.root, scope)?;
+    let mut sifter = Sifter { formula, segment, leads, room: MOST_LEADS, cancel };
+    let left = sifter.narrow(&formula.root, scope)?;
 
     let mut judges: Vec<_> = formula.filters.iter().map(|filter| filter.judge()).collect();
     let mut entries = Vec::new();
@@ -57,7 +62,7 @@ pub(crate) fn sift(
         let truth = formula.root.truth::<Error>(&mut |atom| {
             Ok(match atom {
                 Atom::Filter(at) => Some(judges[at].accepts(from, &entry.path)),
-                Atom::Pattern(at) => match sieve.leads.picks(at, &entry.blocks) {
+                Atom::Pattern(at) => match sifter.leads.picks(at, &entry.blocks) {
                     Some([]) => Some(false),
                     _ => None,
                 },
@@ -67,19 +72,22 @@ pub(crate) fn sift(
             entries.push(number);
         }
     }
-    Ok((entries, sieve.leads))
+    Ok((entries, sifter.leads))
 }
 
 /// Numbers of entries, as ranges that ascend and do not overlap.
 type Entries = Vec<Range<u32>>;
 
-struct Sieve<'s> {
+struct Sifter<'s> {
     formula: &'s Numbered<'s>,
     segment: &'s Segment,
     leads: Leads,
+    /// How many more leads may be kept.
+    room: usize,
+    cancel: &'s Cancel,
 }
 
-impl Sieve<'_> {
+impl Sifter<'_> {
     /// Those of `within` for which `node` may hold.
     ///
     /// A pattern's leads are thus incomplete outside `within`. That is harmless: there, an earlier
@@ -111,6 +119,9 @@ impl Sieve<'_> {
 
     fn by_pattern(&mut self, at: usize, within: &[Range<u32>]) -> Result<Entries> {
         let (segment, pattern): (_, &Pattern) = (self.segment, self.formula.patterns[at]);
+        if self.cancel.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
         let query = plan(pattern, true);
         if query == Query::ALL || within.is_empty() {
             return Ok(within.to_vec());
@@ -123,7 +134,9 @@ impl Sieve<'_> {
             let entry = segment.block(number)?.entry;
             holders.push(entry..entry.saturating_add(1));
         }
-        self.leads.blocks[at] = Some(blocks);
+        if let Some(room) = self.room.checked_sub(blocks.len()) {
+            (self.leads.blocks[at], self.room) = (Some(blocks), room);
+        }
         Ok(intersection(within, &union(holders)))
     }
 
