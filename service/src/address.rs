@@ -11,6 +11,8 @@ pub struct Address {
     pub repo: Option<String>,
     /// As [`path_to_text`](crate::path_to_text) spells it.
     pub path: String,
+    /// The revision, in a repository that has a history. `None` is the disk.
+    pub rev: Option<String>,
 }
 
 impl Address {

@@ -61,6 +61,15 @@ pub struct Group {
     pub place: Place,
     /// Lower comes first.
     pub rank: u32,
+    /// Orders the groups of one file and rank: 0 for the disk, then from the newest revision.
+    #[serde(default)]
+    pub version: u64,
+    /// The id of the commit that `place` is in, unless it is on disk.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub commit: Option<String>,
+    /// Those of the query's revisions in which the file has these matching lines, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub revisions: Vec<String>,
     /// None if the file itself is the result.
     pub lines: Vec<Hit>,
     /// Whether [`lines_per_file`](crate::Query::lines_per_file) left some out.
@@ -73,7 +82,12 @@ pub struct Group {
 
 impl Group {
     pub(crate) fn without_lines(&self) -> Group {
-        Group { place: self.place.clone(), rank: self.rank, ..Group::default() }
+        Group {
+            place: self.place.clone(),
+            rank: self.rank,
+            version: self.version,
+            ..Group::default()
+        }
     }
 
     /// The numbers of the lines that are results, and not context.
@@ -98,6 +112,9 @@ pub struct Place {
     pub name: String,
     /// By the file's name, or `Other`.
     pub language: String,
+    /// The revision that it is in, unless it is on disk.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rev: Option<String>,
 }
 
 /// A line in a page.

@@ -8,6 +8,7 @@ use crate::answer::{Answer, Completion, Symbol};
 use crate::answerer::Answerer;
 use crate::contents::{Listing, Passage, Window};
 use crate::error::{Error, Result};
+use crate::log::{Log, LogQuery, Ref, Trend};
 use crate::query::Query;
 use crate::question::{Question, Reply};
 use crate::status::{RepoDetails, Status};
@@ -81,6 +82,30 @@ impl<'a> Asker<'a> {
     pub fn complete(&self, prefix: &str, most: usize) -> Result<Vec<Completion>> {
         match self.ask(Question::Complete { prefix: prefix.to_owned(), most })? {
             Reply::Complete(names) => Ok(names),
+            _ => Err(Error::WrongReply),
+        }
+    }
+
+    /// Finds the commits that added or removed a matching line.
+    pub fn log(&self, query: LogQuery) -> Result<Log> {
+        match self.ask(Question::Log(query))? {
+            Reply::Log(found) => Ok(found),
+            _ => Err(Error::WrongReply),
+        }
+    }
+
+    /// Counts the matching lines at each commit, along first parents.
+    pub fn trend(&self, query: Query) -> Result<Trend> {
+        match self.ask(Question::Trend(query))? {
+            Reply::Trend(found) => Ok(found),
+            _ => Err(Error::WrongReply),
+        }
+    }
+
+    /// Lists the branches and tags of the repositories that `query` is about.
+    pub fn refs(&self, query: Query) -> Result<Vec<Ref>> {
+        match self.ask(Question::Refs(query))? {
+            Reply::Refs(found) => Ok(found),
             _ => Err(Error::WrongReply),
         }
     }

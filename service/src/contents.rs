@@ -56,6 +56,9 @@ pub struct Window {
     /// The same at the commit that the repository is at, so that it stays as it is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub forge_permalink: Option<Link>,
+    /// The id of that commit, if the repository has a history in which it can be read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub commit: Option<String>,
 }
 
 /// A link to a file on a forge.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use csearch_history::Error as History;
 use serde::{Deserialize, Serialize};
 
 use crate::limits;
@@ -43,6 +44,17 @@ pub enum Error {
     /// The path does not exist, or the index's rules leave it out.
     #[error("no such file or directory is searched")]
     NotFound,
+    /// No repository that the question is about has this revision.
+    #[error("no branch, tag or commit is called `{name}`")]
+    UnknownRevision {
+        /// As it was given.
+        name: String,
+        /// As in [`Error::Query`].
+        span: Option<Range<usize>>,
+    },
+    /// The question is about history, and none of its repositories has one.
+    #[error("no history is indexed here; `csindex --history DIR` adds it")]
+    NoHistory,
     /// The path may be covered by an ignore file that cannot be read or used.
     #[error("{0}; nothing that it might cover is served")]
     Withheld(csearch_indexer::RuleFault),
@@ -58,6 +70,9 @@ pub enum Error {
     /// The definitions cannot be read or written.
     #[error(transparent)]
     Definitions(#[from] csearch_symbols::Error),
+    /// A history cannot be read, or a date or revision does not suit it.
+    #[error(transparent)]
+    History(csearch_history::Error),
     /// The search failed in another way.
     #[error(transparent)]
     Search(csearch_searcher::Error),
@@ -119,7 +134,12 @@ impl Error {
             }
             Error::Memory | Error::TextSize => ErrorKind::TooLarge,
             Error::Withheld(_) => ErrorKind::Withheld,
-            Error::NotFound => ErrorKind::NotFound,
+            Error::NotFound | Error::NoHistory | Error::UnknownRevision { .. } => {
+                ErrorKind::NotFound
+            }
+            Error::History(History::Date(_) | History::Range(_) | History::NotACommit(_)) => {
+                ErrorKind::BadRequest
+            }
             Error::Cancelled => ErrorKind::Cancelled,
             Error::Other(failure) => failure.kind,
             _ => ErrorKind::Unavailable,
@@ -129,7 +149,9 @@ impl Error {
     /// The bytes at fault in the text that the query was parsed from, if that is known.
     pub fn span(&self) -> Option<Range<usize>> {
         match self {
-            Error::Query { span, .. } | Error::Other(Failure { span, .. }) => span.clone(),
+            Error::Query { span, .. }
+            | Error::UnknownRevision { span, .. }
+            | Error::Other(Failure { span, .. }) => span.clone(),
             _ => None,
         }
     }
@@ -172,6 +194,15 @@ impl From<csearch_searcher::Error> for Error {
             Search::Symbols(error) => Error::Definitions(error),
             Search::Pattern(error) => Error::Query { fault: QueryFault::Regex(error), span: None },
             other => Error::Search(other),
+        }
+    }
+}
+
+impl From<History> for Error {
+    fn from(error: History) -> Error {
+        match error {
+            History::Search(error) => error.into(),
+            other => Error::History(other),
         }
     }
 }

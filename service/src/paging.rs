@@ -1,7 +1,8 @@
 //! Where a page ends, and the cursor that leads on from there.
 //!
 //! A cursor is the rank, line and path of the last result. It names no index and counts nothing, so
-//! every answerer can resume from it, and it stays meaningful when files change.
+//! every answerer can resume from it, and it stays meaningful when files change. Where pages go by
+//! file, the file's version takes the place of the line.
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
@@ -11,7 +12,7 @@ use crate::answer::Group;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::path_text::path_from_text;
-use crate::query::Query;
+use crate::query::{Key, Query};
 
 const USUAL_LINES_PER_FILE: usize = 100;
 /// A page of files has at most this many lines, context included.
@@ -32,9 +33,13 @@ impl Query {
 }
 
 /// The cursor for what follows `page`.
-pub(crate) fn cursor_after(page: &[Group]) -> Option<String> {
+pub(crate) fn cursor_after(page: &[Group], size: Size) -> Option<String> {
     let last = page.last()?;
-    let (line, path) = (last.matching().last().unwrap_or(0), path_from_text(&last.place.path));
+    let line = match size.lines_per_file {
+        Some(_) => last.version,
+        None => last.matching().last().unwrap_or(0),
+    };
+    let path = path_from_text(&last.place.path);
     Some(BASE64.encode([&last.rank.to_le_bytes()[..], &line.to_le_bytes(), &path].concat()))
 }
 
@@ -48,11 +53,17 @@ pub(crate) struct Size {
 }
 
 impl Size {
+    pub fn lines_per_file(query: &Query) -> Option<usize> {
+        let names_revision =
+            query.filters_of(Key::Rev).chain(query.filters_of(Key::Branch)).next().is_some()
+                || query.within.as_ref().is_some_and(|address| address.rev.is_some());
+        let is_about_files = query.terms.is_some() || query.all_words || names_revision;
+        query.lines_per_file.or(is_about_files.then_some(USUAL_LINES_PER_FILE))
+    }
+
     /// `None` if `query` asks for no page.
     pub fn of(query: &Query) -> Result<Option<Size>> {
-        let is_about_files = query.terms.is_some() || query.all_words;
-        let lines_per_file =
-            query.lines_per_file.or(is_about_files.then_some(USUAL_LINES_PER_FILE));
+        let lines_per_file = Size::lines_per_file(query);
         let is_allowed =
             |count: Option<usize>| count.is_none_or(|n| (1..=limits::RESULTS).contains(&n));
         let is_within_limits = is_allowed(query.limit)

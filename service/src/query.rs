@@ -63,6 +63,8 @@ pub struct Query {
 
     /// For each byte of `pattern`, its place in the text that was parsed.
     pub(crate) origins: Vec<usize>,
+    /// The pattern and its origins with each `rev:` left in, if the text had one.
+    pub(crate) with_rev: Option<(String, Vec<usize>)>,
 }
 
 /// A condition beside the pattern.
@@ -99,7 +101,8 @@ pub enum Key {
     Has,
     /// The line defines a name that matches the value.
     Sym,
-    /// Searches this revision, or those that this glob of refs matches, in place of the files on disk.
+    /// Searches this revision, or those that this glob of refs matches, in place of the files on
+    /// disk. Pages then go by file.
     Rev,
     /// Searches the branches whose name holds the value. `HEAD` is what is searched anyway.
     Branch,
@@ -134,6 +137,7 @@ impl Query {
             suggestions: 0,
             explain: false,
             origins: Vec::new(),
+            with_rev: None,
         }
     }
 
@@ -144,6 +148,15 @@ impl Query {
             None => !self.pattern.is_empty(),
         };
         !has_lines && self.filters_of(Key::Sym).next().is_none()
+    }
+
+    /// What the text means where there is no history, if that differs: there `rev:` is no filter.
+    pub(crate) fn with_revisions_as_text(&self) -> Option<Query> {
+        let is_in_history = self.within.as_ref().is_some_and(|address| address.rev.is_some());
+        let (pattern, origins) = self.with_rev.clone().filter(|_| !is_in_history)?;
+        let mut query = Query { pattern, origins, with_rev: None, ..self.clone() };
+        query.filters.retain(|filter| filter.key != Key::Rev);
+        Some(query)
     }
 
     pub(crate) fn is_by_words(&self) -> bool {

@@ -6,6 +6,7 @@ use crate::address::Address;
 use crate::answer::{Answer, Completion, Symbol};
 use crate::budget::Budget;
 use crate::contents::{Listing, Passage, Window};
+use crate::log::{Log, LogQuery, Ref, Trend};
 use crate::name_test::RepoTest;
 use crate::query::Query;
 use crate::status::{RepoDetails, Status};
@@ -32,6 +33,12 @@ pub enum Question {
         /// How many are wanted.
         most: usize,
     },
+    /// Which commits added or removed a matching line?
+    Log(LogQuery),
+    /// How many lines matched, over time?
+    Trend(Query),
+    /// Which branches and tags do this query's repositories have?
+    Refs(Query),
     /// What is indexed?
     Status,
     /// What is known of each repository?
@@ -45,7 +52,10 @@ impl Question {
     /// that hold none need not be asked.
     pub fn scope(&self) -> impl FnMut(&str) -> bool + '_ {
         let (query, address) = match self {
-            Question::Search(query) => (Some(query), query.within.as_ref()),
+            Question::Search(query)
+            | Question::Log(LogQuery { query, .. })
+            | Question::Trend(query)
+            | Question::Refs(query) => (Some(query), query.within.as_ref()),
             Question::Read(Passage { file: address, .. })
             | Question::Text(address)
             | Question::Outline(address)
@@ -75,6 +85,10 @@ pub enum Reply {
     List(Listing),
     /// Short names first.
     Complete(Vec<Completion>),
+    Log(Log),
+    Trend(Trend),
+    /// Newest first.
+    Refs(Vec<Ref>),
     Status(Status),
     /// In path order.
     Repos(Vec<RepoDetails>),

@@ -63,6 +63,25 @@ pub struct Milliseconds {
 }
 
 impl Stats {
+    /// Several searches as one. The plan and the matcher are those of the first.
+    pub fn sum(all: impl IntoIterator<Item = Stats>) -> Option<Stats> {
+        all.into_iter().reduce(|mut sum, part| {
+            sum.blocks += part.blocks;
+            sum.files += part.files;
+            sum.candidate_blocks += part.candidate_blocks;
+            sum.candidate_files += part.candidate_files;
+            sum.changed_files += part.changed_files;
+            sum.bytes_read += part.bytes_read;
+            sum.watched &= part.watched;
+            sum.ms.freshness += part.ms.freshness;
+            sum.ms.plan += part.ms.plan;
+            sum.ms.candidates += part.ms.candidates;
+            sum.ms.rank += part.ms.rank;
+            sum.ms.verify += part.ms.verify;
+            sum
+        })
+    }
+
     /// Without `index`, the figures that tell of more than was searched are zero.
     pub(crate) fn new(stats: csearch_searcher::Stats, index: Option<&Index>) -> Stats {
         let totals = index.map(Index::totals).unwrap_or_default();

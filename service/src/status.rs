@@ -31,6 +31,9 @@ pub struct Repo {
     pub name: String,
     /// As [`Place::path`](crate::Place::path).
     pub path: String,
+    /// Whether its history is indexed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub history: bool,
 }
 
 /// A repository, with all that is known of it.
@@ -54,6 +57,18 @@ pub struct RepoDetails {
     pub commit: Option<String>,
     /// Where it is hosted.
     pub site: Option<Site>,
+    /// Its other branches, if its history is indexed.
+    pub branches: Vec<Branch>,
+}
+
+/// A branch, and where it is.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Branch {
+    /// Its short name.
+    pub name: String,
+    /// The id of its commit.
+    pub commit: String,
 }
 
 /// A repository's pages on a forge.

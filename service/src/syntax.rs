@@ -2,7 +2,7 @@
 
 use crate::query::{Filter, Key, Query};
 
-const KEYS: [(&str, Key); 7] = [
+const KEYS: [(&str, Key); 8] = [
     ("file:", Key::File),
     ("path:", Key::File),
     ("lang:", Key::Lang),
@@ -10,17 +10,30 @@ const KEYS: [(&str, Key); 7] = [
     ("case:", Key::Case),
     ("has:", Key::Has),
     ("sym:", Key::Sym),
+    ("rev:", Key::Rev),
 ];
 
 impl Query {
     /// Takes the filters out of `text`, each with the spaces that set it apart, and leaves the
     /// pattern. Any text parses: a fault shows when the query is answered.
     pub fn parse(text: &str) -> Query {
+        let mut query = Query::split(text, |_| true);
+        if query.filters_of(Key::Rev).next().is_some() {
+            let Query { pattern, origins, .. } = Query::split(text, |key| key != Key::Rev);
+            query.with_rev = Some((pattern, origins));
+        }
+        query
+    }
+
+    fn split(text: &str, is_filter: impl Fn(Key) -> bool) -> Query {
         let (mut query, mut rest) = (Query::default(), text);
         while let Some(next) = rest.chars().next() {
             let at = text.len() - rest.len();
             let starts_word = at == 0 || text[..at].ends_with(' ');
-            if starts_word && let Some((filter, after)) = leading_filter(rest) {
+            if starts_word
+                && let Some((filter, after)) = leading_filter(rest)
+                && is_filter(filter.key)
+            {
                 query.filters.push(Filter { span: Some(at..text.len() - after.len()), ..filter });
                 rest = after.trim_start_matches(' ');
                 if rest.is_empty() {
@@ -46,7 +59,7 @@ fn leading_filter(text: &str) -> Option<(Filter, &str)> {
         ' ' | ':' => return None,
         // Nor is the URL `file:///tmp`: no path in a repository has two slashes in a row.
         '/' if *key == Key::File && rest.starts_with("//") => return None,
-        '"' => unquote(&rest[1..]),
+        '"' if *key != Key::Rev => unquote(&rest[1..]),
         _ => {
             let (value, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
             (value.to_owned(), after)

@@ -109,6 +109,17 @@ impl Checkout {
     }
 }
 
+/// Whether a branch or a tag of the checkout or bare repository at `top` reaches `commit`.
+pub(crate) fn some_ref_reaches(top: &Path, commit: &str) -> bool {
+    let checkout = Checkout::around(top).filter(|checkout| checkout.top == top);
+    let git_dir = checkout.as_ref().map_or(top, |checkout| &checkout.git_dir);
+    let contains = format!("--contains={commit}");
+    let refs = ["refs/heads", "refs/remotes", "refs/tags"];
+    let question =
+        [&["for-each-ref", "--count=1", "--format=%(refname)", &contains][..], &refs].concat();
+    ask_git(git_dir, &question).is_some_and(|found| !found.is_empty())
+}
+
 fn read_head(git_dir: &Path) -> Option<Target> {
     let file = git_dir.join("HEAD");
     // With reftable that file is a stub, and gix cannot read the tables.
@@ -156,6 +167,7 @@ fn is_reftable(git_dir: &Path) -> bool {
 fn ask_git(git_dir: &Path, arguments: &[&str]) -> Option<String> {
     let mut git = Command::new("git");
     git.env("GIT_DIR", git_dir).env_remove("GIT_COMMON_DIR").current_dir(git_dir);
+    git.env("GIT_NO_LAZY_FETCH", "1");
     let output = git.args(arguments).stdin(Stdio::null()).output().ok()?;
     if !output.status.success() {
         return None;

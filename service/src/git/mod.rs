@@ -1,5 +1,5 @@
 //! What is known of a file through the git checkout that holds it.
 
-mod checkout;
+pub(crate) mod checkout;
 pub(crate) mod forge;
 pub(crate) mod origin;

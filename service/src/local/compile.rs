@@ -94,9 +94,6 @@ fn add_conditions(
                 }
                 request.subject = Subject::Definitions(Vec::new());
             }
-            (Key::Rev | Key::Branch, false) if filter.value != "HEAD" => {
-                return Err(filter.refuse(QueryFault::Syntax("only HEAD is indexed")));
-            }
             (Key::Case | Key::File | Key::Lang | Key::Repo | Key::Rev | Key::Branch, _) => {}
         }
     }

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use csearch_engine::syntax::Syntax;
 use csearch_engine::{Options, escape};
+use csearch_indexer::path;
 use csearch_searcher::{Cancel, Dialect, FileFilter, Pattern, Request};
 
 use super::view::{View, in_repo};
@@ -68,10 +69,16 @@ impl Compiler<'_> {
         check(self.cancel)?;
         let matcher = Mutex::new(NameMatcher::new(source, options, span, &mut self.budget)?);
         let (index, cancel) = (self.view.index.clone(), self.cancel.clone());
-        files.test(move |_, file| {
+        let is_in_history = self.view.visit.is_some();
+        files.test(move |root, file| {
+            // What is a repository of its own now may have been a plain directory then.
+            let name = match is_in_history {
+                true => path::relative(file, root).unwrap_or(file),
+                false => in_repo(&index, file).1,
+            };
             let mut matcher = matcher.lock().unwrap_or_else(PoisonError::into_inner);
             // This may be slow on many files, and what a cancelled search admits does not matter.
-            !cancel.is_cancelled() && matcher.is_match(in_repo(&index, file).1) != negated
+            !cancel.is_cancelled() && matcher.is_match(name) != negated
         });
         Ok(())
     }
@@ -93,6 +100,9 @@ impl Compiler<'_> {
     /// Gives `request` the view to search, and the memory that is left.
     pub fn equip(&self, request: &mut Request) {
         request.symbols = self.view.symbols.clone();
+        if let Some(visit) = &self.view.visit {
+            request.unindexed = visit.options.clone();
+        }
         request.changes = self.view.changes.clone();
         request.memory = Some(self.budget.left);
         request.cancel = self.cancel.clone();

@@ -2,11 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use csearch_indexer::Index;
 use csearch_searcher::{Error, File, Found, Order, Report, Request, Sink, Stats, language_of};
 use rustc_hash::FxHashMap;
 
-use super::view::{View, in_repo};
+use super::view::View;
 use crate::answer::{Facet, Totals};
 use crate::error::Result;
 use crate::path_text::path_to_text;
@@ -24,7 +23,7 @@ pub(super) fn all(view: &View, request: &mut Request) -> Result<Count> {
     }
     (request.order, request.spans, request.before, request.after) = (Order::Path, false, 0, 0);
     let mut sink = Counter {
-        index: &view.index,
+        view,
         lines: 0,
         files: 0,
         repos: FxHashMap::default(),
@@ -50,7 +49,7 @@ fn facets(counts: FxHashMap<&[u8], u64>) -> Vec<Facet> {
 }
 
 struct Counter<'a> {
-    index: &'a Index,
+    view: &'a View,
     lines: u64,
     files: u64,
     repos: FxHashMap<&'a [u8], u64>,
@@ -63,7 +62,7 @@ impl Sink for Counter<'_> {
         self.lines += found.lines;
         self.files += 1;
         let results = found.lines.max(1);
-        *self.repos.entry(in_repo(self.index, file.path).0).or_default() += results;
+        *self.repos.entry(self.view.repo_of(file.path)).or_default() += results;
         *self.languages.entry(language_of(file.path).as_bytes()).or_default() += results;
         ControlFlow::Continue(())
     }

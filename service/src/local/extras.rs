@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use csearch_searcher::{Error, FIRST_RANK_OF_USES, File, Line, Order, Request, Sink, Subject};
 
 use super::compiler::{Compiled, Compiler};
+use super::files::Opened;
 use super::hits;
 use super::page::Page;
 use super::view::View;
@@ -88,7 +89,7 @@ pub(super) fn add_texts(compiler: &Compiler<'_>, page: &mut Page) -> Result<()> 
             break;
         }
         let group = &mut page.groups[at];
-        match compiler.view.text_of_result(&group.place, compiler.cancel) {
+        match Opened::of_result(compiler.view, group).and_then(|file| file.text(compiler.cancel)) {
             Ok(text) => bytes += group.text.insert(text).len(),
             Err(error) => page.problems.push(format!("{}: {error}", group.place.path)),
         }

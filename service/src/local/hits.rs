@@ -8,7 +8,7 @@ use crate::answer::{Hit, Symbol};
 use crate::excerpt::{self, Excerpt};
 
 /// A longer line is cut, and marked.
-const LONGEST_LINE: usize = 600;
+pub(super) const LONGEST_LINE: usize = 600;
 
 /// Has `request` report what a page shows.
 pub(super) fn ask_for(request: &mut Request, context: u64) {

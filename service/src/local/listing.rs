@@ -4,6 +4,7 @@ use csearch_indexer::{Kind, Verdict, path};
 
 use super::files;
 use super::view::View;
+use super::visit::Visit;
 use crate::address::Address;
 use crate::contents::{Child, Listing};
 use crate::error::{Error, Result};
@@ -13,8 +14,13 @@ pub(super) fn list(view: &View, address: &Address) -> Result<Listing> {
     if address.is_top() {
         return Ok(Listing::new(None, tops(view)?));
     }
+    let view = &view.at(address)?;
     let dir = view.locate(address)?;
-    Ok(Listing::new(Some(view.place(&dir)), children(view, &dir)?))
+    let entries = match &view.visit {
+        Some(visit) => children_then(view, visit, &dir)?,
+        None => children(view, &dir)?,
+    };
+    Ok(Listing::new(Some(view.place(&dir)), entries))
 }
 
 /// The roots, and the repositories that the asker cannot reach from one.
@@ -41,6 +47,20 @@ fn children(view: &View, dir: &[u8]) -> Result<Vec<Child>> {
         }
     }
     Ok(children)
+}
+
+fn children_then(view: &View, visit: &Visit, dir: &[u8]) -> Result<Vec<Child>> {
+    let mut children = Vec::<Child>::new();
+    for file in visit.past.history.files(visit.newest())?.into_iter().filter(|file| file.is_text) {
+        let file = path::join(visit.top(), &file.path);
+        let Some(below @ [_, ..]) = path::relative(&file, dir) else { continue };
+        let name = below.split(|&byte| byte == b'/').next().unwrap_or(below);
+        let is_new = children.last().is_none_or(|last| last.name != path_to_text(name));
+        if is_new && view.shows(&file) {
+            children.push(child(view, name, &path::join(dir, name), name.len() < below.len()));
+        }
+    }
+    if children.is_empty() && dir != visit.top() { Err(Error::NotFound) } else { Ok(children) }
 }
 
 fn child(view: &View, name: &[u8], path: &[u8], directory: bool) -> Child {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use csearch_searcher::{Error, File, Found, Line, Order, Report, Request, Sink, Stats};
+use csearch_searcher::{Error, File, Found, Line, Order, Position, Report, Request, Sink, Stats};
 
 use super::hits;
 use super::view::View;
@@ -27,13 +27,16 @@ pub(super) fn first(view: &View, query: &Query, size: Size, request: &mut Reques
     let mut sink = Collector {
         view,
         counts_files: size.lines_per_file.is_some() || request.report == Report::Files,
-        already_listed: after.as_ref().map(|position| position.path.clone()),
+        already_listed: after.clone().filter(|position| position.line >= view.version()),
         // The first result that does not fit proves that there is a next page.
         left: size.limit + 1,
         groups: Vec::new(),
         is_in_file: false,
         problems: Vec::new(),
     };
+    if let Some(position) = after.as_mut().filter(|_| size.lines_per_file.is_some()) {
+        position.line = 0;
+    }
     request.order = Order::Ranked { quick: query.quick, after };
     request.whole_files = size.lines_per_file.is_some();
     request.max_count = size.lines_per_file.map(|most| most as u64 + 1);
@@ -51,7 +54,7 @@ struct Collector<'a> {
     /// Whether a result is a file, rather than a line.
     counts_files: bool,
     /// A search resumes in the cursor's file, which may itself have been the last result.
-    already_listed: Option<Vec<u8>>,
+    already_listed: Option<Position>,
     left: usize,
     groups: Vec<Group>,
     /// Whether the last group is the current file's.
@@ -67,7 +70,8 @@ impl Collector<'_> {
     }
 
     fn is_done(&self, file: &File<'_>) -> bool {
-        self.counts_files && self.already_listed.as_deref() == Some(file.path)
+        let is_it = |last: &Position| last.rank == file.rank && last.path == file.path;
+        self.counts_files && self.already_listed.as_ref().is_some_and(is_it)
     }
 
     fn count_result(&mut self) -> ControlFlow<()> {

@@ -2,9 +2,13 @@
 //!
 //! A regex finds its few paths there in one scan, far sooner than by trying each in turn.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use csearch_engine::{Options, Regex};
 use csearch_indexer::{Changes, Index, Kind, path};
 use csearch_searcher::Cancel;
+use csearch_symbols::FileKey;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Result, check};
@@ -20,6 +24,8 @@ pub(super) struct Paths {
     lines: Vec<(usize, u32, u32)>,
     /// The paths that hold a line end themselves.
     unlisted: Vec<Vec<u8>>,
+    /// The line of each file, by the key that its definitions have.
+    keys: OnceLock<FxHashMap<FileKey, usize>>,
     /// By a repository's name, how many text files it has, and their size.
     pub sizes: FxHashMap<Vec<u8>, (u64, u64)>,
 }
@@ -55,6 +61,17 @@ impl Paths {
         }
         paths.sizes = sizes.into_iter().map(|(name, size)| (name.to_vec(), size)).collect();
         Ok(paths)
+    }
+
+    /// The absolute path of the file that has `key`.
+    pub fn with_key<'i>(&self, index: &'i Index, key: FileKey) -> Option<Cow<'i, [u8]>> {
+        let entry = |line: usize| {
+            let (_, segment, number) = self.lines[line];
+            index.segments()[segment as usize].entry(number).ok()
+        };
+        let keyed = |line| entry(line).map(|file| (FileKey::new(&file.path, file.stamp), line));
+        let keys = self.keys.get_or_init(|| (0..self.lines.len()).filter_map(keyed).collect());
+        Some(entry(*keys.get(&key)?)?.path)
     }
 
     /// Some absolute paths, among which are all those that `pattern` matches within their

@@ -1,17 +1,20 @@
 //! What is known of each repository.
 
 use csearch_indexer::{Repository, Watcher, path};
+use rustc_hash::FxHashMap;
 
 use super::view::View;
 use crate::error::Result;
 use crate::git::origin::Origin;
-use crate::path_text::path_to_text;
-use crate::status::{Repo, RepoDetails, Status};
+use crate::log::RefKind;
+use crate::past::shelf::Kept;
+use crate::path_text::{compare_paths, path_to_text};
+use crate::status::{Branch, Repo, RepoDetails, Status};
 
 pub(super) fn status(view: &View) -> Result<Status> {
     let (index, view) = (&view.index, view.heeding(&view.index.rule_faults()));
     let mut status = Status {
-        repos: served(&view)?.map(|repo| brief(&view, repo)).collect(),
+        repos: listed(&view)?.into_iter().map(|listed| listed.brief).collect(),
         age_seconds: index.age().as_secs(),
         watcher: Watcher::is_running(index.dir()),
         problems: view.problems()?,
@@ -34,11 +37,23 @@ pub(super) fn status(view: &View) -> Result<Status> {
 pub(super) fn details(view: &View) -> Result<Vec<RepoDetails>> {
     let view = view.heeding(&view.index.rule_faults());
     let mut all = Vec::new();
-    for repo in served(&view)? {
-        let (files, bytes) = view.size_of(repo)?;
-        let origin = Origin::of(&repo.dir).unwrap_or_default();
+    for Listed { brief, on_disk, kept } in listed(&view)? {
+        let (files, bytes) =
+            on_disk.map(|repo| view.size_of(repo)).transpose()?.unwrap_or_default();
+        // A search of a history that cannot be opened says so.
+        let past = kept.and_then(|kept| view.shelf.open(&kept).ok());
+        let origin = match &past {
+            Some(past) => past.origin(None),
+            None => on_disk.and_then(|repo| Origin::of(&repo.dir)).unwrap_or_default(),
+        };
+        let mut branches = Vec::new();
+        for (named, revision) in past.iter().flat_map(|past| past.named_refs()) {
+            if named.kind != RefKind::Tag && origin.branch.as_ref() != Some(&named.name) {
+                branches.push(Branch { name: named.name, commit: revision.id.to_string() });
+            }
+        }
         all.push(RepoDetails {
-            repo: brief(&view, repo),
+            repo: brief,
             files,
             bytes,
             age_seconds: view.index.age().as_secs(),
@@ -46,6 +61,7 @@ pub(super) fn details(view: &View) -> Result<Vec<RepoDetails>> {
             site: origin.site(),
             branch: origin.branch,
             commit: origin.commit,
+            branches,
         });
     }
     Ok(all)
@@ -58,6 +74,31 @@ fn served(view: &View) -> Result<impl Iterator<Item = &Repository>> {
     Ok(view.repositories()?.filter(is_served))
 }
 
-fn brief(view: &View, repo: &Repository) -> Repo {
-    Repo { name: path_to_text(&repo.name), path: view.spell(&repo.dir) }
+struct Listed<'v> {
+    brief: Repo,
+    /// `None` for a bare repository, which has only a history.
+    on_disk: Option<&'v Repository>,
+    kept: Option<Kept>,
+}
+
+/// In path order.
+fn listed(view: &View) -> Result<Vec<Listed<'_>>> {
+    let brief = |name, dir: &[u8], history| Repo { name, path: view.spell(dir), history };
+    let mut histories: FxHashMap<_, _> =
+        view.kept()?.into_iter().map(|kept| (kept.dir.clone(), kept)).collect();
+    let mut all = Vec::new();
+    for repo in served(view)? {
+        let kept = histories.remove(&repo.dir);
+        let brief = brief(path_to_text(&repo.name), &repo.dir, kept.is_some());
+        all.push(Listed { brief, on_disk: Some(repo), kept });
+    }
+    for (dir, kept) in histories {
+        all.push(Listed {
+            brief: brief(kept.name.clone(), &dir, true),
+            on_disk: None,
+            kept: Some(kept),
+        });
+    }
+    all.sort_by(|a, b| compare_paths(&a.brief.path, &b.brief.path));
+    Ok(all)
 }

@@ -48,7 +48,11 @@ pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answ
 }
 
 /// Runs the searches for the parts that `query` asks for.
-fn run(compiler: &mut Compiler<'_>, query: &Query, mut compiled: Compiled) -> Result<Answer> {
+pub(super) fn run(
+    compiler: &mut Compiler<'_>,
+    query: &Query,
+    mut compiled: Compiled,
+) -> Result<Answer> {
     let view = compiler.view;
     let mut answer =
         Answer { problems: std::mem::take(&mut compiled.problems), ..Answer::default() };
@@ -57,7 +61,7 @@ fn run(compiler: &mut Compiler<'_>, query: &Query, mut compiled: Compiled) -> Re
         let page = full_page(compiler, query, size, &mut compiled)?;
         answer.files = page.groups;
         if page.has_more {
-            answer.next_cursor = paging::cursor_after(&answer.files);
+            answer.next_cursor = paging::cursor_after(&answer.files, size);
         }
         answer.add_problems(page.problems);
         runs.push(page.stats);
@@ -79,7 +83,8 @@ fn run(compiler: &mut Compiler<'_>, query: &Query, mut compiled: Compiled) -> Re
         answer.add_problems(count.problems);
         runs.extend(count.stats);
     }
-    let whole_index = if view.access.is_unlimited() { Some(&*view.index) } else { None };
+    let whole_index =
+        Some(&*view.index).filter(|_| view.access.is_unlimited() && view.visit.is_none());
     answer.stats = runs.into_iter().map(|run| Stats::new(run, whole_index)).collect();
     answer.shorten_problems();
     Ok(answer)

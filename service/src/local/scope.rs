@@ -21,6 +21,7 @@ pub(super) struct Scope {
 impl Scope {
     pub fn of(view: &View, query: &Query, budget: &mut Budget, cancel: &Cancel) -> Result<Scope> {
         let mut scope = match RepoTest::of(query, budget)? {
+            _ if view.visit.is_some() => Scope::of_visit(view),
             Some(mut test) => Scope::of_repos(view, |name| test.admits(name), cancel)?,
             None if view.access.is_unlimited() => Scope::default(),
             None => Scope::of_repos(view, |_| true, cancel)?,
@@ -30,6 +31,13 @@ impl Scope {
             scope.files.within([scope.dir.clone()]);
         }
         Ok(scope)
+    }
+
+    /// Its repository has been chosen already.
+    fn of_visit(view: &View) -> Scope {
+        let (mut scope, view) = (Scope::default(), view.clone());
+        scope.files.test(move |_, file| view.shows(file));
+        scope
     }
 
     /// Names are tested once, and the search reads lists only where those repositories lie.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use csearch_history::catalogue;
 use csearch_indexer::{Index, Progress, Writer};
 use csearch_searcher::Cancel;
 use csearch_symbols::Symbols;
@@ -11,12 +12,13 @@ use csearch_symbols::Symbols;
 use super::paths::Paths;
 use super::view::View;
 use super::withheld::Withheld;
-use super::{files, listing, repos, respond, vocabulary, window};
+use super::{commits, files, listing, repos, revisions, vocabulary, window};
 use crate::access::Access;
 use crate::answer::{Answer, Totals};
 use crate::answerer::Answerer;
 use crate::asker::Asker;
 use crate::error::{Error, Result};
+use crate::past::shelf::Shelf;
 use crate::query::Query;
 use crate::question::{Question, Reply};
 
@@ -27,6 +29,7 @@ pub struct Service {
     // These are locked only to copy or replace a pointer, so no question waits for another.
     commit: Mutex<Option<Commit>>,
     definitions: Mutex<Definitions>,
+    shelf: Arc<Shelf>,
 }
 
 /// One state of the index, and what has been derived from it.
@@ -47,7 +50,12 @@ struct Definitions {
 impl Service {
     /// Serves the index in `dir`, which need not exist yet.
     pub fn new(dir: impl Into<PathBuf>) -> Service {
-        Service { dir: dir.into(), commit: Mutex::default(), definitions: Mutex::default() }
+        Service {
+            dir: dir.into(),
+            commit: Mutex::default(),
+            definitions: Mutex::default(),
+            shelf: Arc::default(),
+        }
     }
 
     /// The directory that holds the index.
@@ -74,6 +82,13 @@ impl Service {
         })
     }
 
+    /// Indexes the history of the git repositories under `dirs` too, from now on. `rev:` and the
+    /// log need it.
+    pub fn index_history(&self, dirs: &[impl AsRef<Path>]) -> Result<()> {
+        let dirs: Vec<_> = dirs.iter().map(|dir| dir.as_ref().to_owned()).collect();
+        self.update(|writer| Ok(catalogue::choose(writer, &dirs, Some(true))?))
+    }
+
     /// Finds what `query` matches. An [`Asker`] can ask more, and can be cancelled.
     pub fn search(&self, query: &Query) -> Result<Answer> {
         Asker::new(self).search(query)
@@ -96,6 +111,13 @@ impl Service {
         configure(&mut writer)?;
         writer.update(&Progress::default())?;
         csearch_symbols::update(&self.dir, &Progress::default(), &AtomicBool::new(false))?;
+        let mut problem = None;
+        for repo in catalogue::refresh(&*self.latest()?, &mut |error| problem = Some(error))? {
+            csearch_history::update(&repo.dir, &repo.store, &Default::default())?;
+        }
+        if let Some(problem) = problem {
+            return Err(problem.into());
+        }
         Ok(())
     }
 
@@ -126,7 +148,18 @@ impl Service {
         }
         let awaits_symbols = are_supplied && symbols.is_none() && index.wants_symbols();
         let (access, withheld) = (access.clone(), Withheld::default());
-        Ok(View { index, paths, mirrors, symbols, awaits_symbols, access, withheld, changes: None })
+        Ok(View {
+            index,
+            paths,
+            mirrors,
+            symbols,
+            awaits_symbols,
+            access,
+            withheld,
+            changes: None,
+            shelf: self.shelf.clone(),
+            visit: None,
+        })
     }
 }
 
@@ -134,7 +167,7 @@ impl Answerer for Service {
     fn reply(&self, question: &Question, access: &Access, cancel: &Cancel) -> Result<Reply> {
         let view = || self.view(access);
         Ok(match question {
-            Question::Search(query) => match respond::answer(&view()?, query, cancel) {
+            Question::Search(query) => match revisions::answer(&view()?, query, cancel) {
                 // A count that has not begun is cut short at zero.
                 Err(Error::Cancelled) if query.totals && query.limit.is_none() => {
                     Reply::Search(Answer { totals: Some(Totals::default()), ..Answer::default() })
@@ -148,6 +181,9 @@ impl Answerer for Service {
             Question::Complete { prefix, most } => {
                 Reply::Complete(vocabulary::complete(&view()?, prefix, *most)?)
             }
+            Question::Log(query) => Reply::Log(commits::log(&view()?, query, cancel)?),
+            Question::Trend(query) => Reply::Trend(commits::trend(&view()?, query, cancel)?),
+            Question::Refs(query) => Reply::Refs(commits::refs(&view()?, query, cancel)?),
             Question::Status => Reply::Status(repos::status(&view()?)?),
             Question::Repos => Reply::Repos(repos::details(&view()?)?),
             Question::Health => self.latest().map(|_| Reply::Health)?,

@@ -58,6 +58,8 @@ pub(super) fn compile(
         }
     };
     request.formula = Some(formula);
+    // A history's index knows lines, so it can only rule out a file that must have one.
+    request.brute = compiler.view.visit.is_some() && !finds_definitions && !term.needs_a_line();
     Ok(Compiled { request, defined, problems })
 }
 
@@ -92,6 +94,7 @@ impl Translator<'_, '_> {
     fn atom(&mut self, atom: &Atom) -> Result<Formula> {
         let refuse = |fault| Error::Query { fault, span: Some(atom.span.clone()) };
         match atom.field {
+            Field::Anywhere if self.compiler.view.visit.is_some() => self.content(atom),
             Field::Anywhere => Ok(Formula::Any(vec![self.content(atom)?, self.path(atom)?])),
             Field::Content => self.content(atom),
             Field::File => self.path(atom),
@@ -99,6 +102,14 @@ impl Translator<'_, '_> {
                 let Compiler { view, budget, cancel } = self.compiler;
                 let span = Some(atom.span.clone());
                 let mut matcher = NameMatcher::new(&atom.value, Options::new(), span, budget)?;
+                if let Some(visit) = &view.visit {
+                    let is_match = matcher.is_match(visit.repo.as_bytes());
+                    return Ok(if is_match {
+                        Formula::All(Vec::new())
+                    } else {
+                        Formula::Any(Vec::new())
+                    });
+                }
                 let scope =
                     Scope::of_repos(view, |name| matcher.is_match(name.as_bytes()), cancel)?;
                 Ok(Formula::Passes(scope.files))
@@ -141,6 +152,10 @@ impl Translator<'_, '_> {
         }
         if self.is_sym_implied {
             return Ok(Formula::All(Vec::new()));
+        }
+        if self.compiler.view.visit.as_ref().is_some_and(|visit| visit.revisions.len() > 1) {
+            let fault = QueryFault::Syntax("beside other terms, sym: needs a single revision");
+            return Err(Error::Query { fault, span: Some(atom.span.clone()) });
         }
         let mut request = Request::new(names);
         request.subject = Subject::Definitions(Vec::new());

@@ -3,18 +3,22 @@
 use std::sync::{Arc, OnceLock};
 
 use csearch_engine::Options;
-use csearch_indexer::{Changes, Index, Repository, RuleFault, Source, path};
+use csearch_history::Revision;
+use csearch_indexer::{Changes, Index, Repository, RuleFault, path};
 use csearch_searcher::{Cancel, File, Request, Sink, Stats, language_of};
 use csearch_symbols::Symbols;
 
 use super::paths::Paths;
+use super::visit::{Exclusions, Visit};
 use super::withheld::Withheld;
 use crate::access::Access;
 use crate::address::Address;
 use crate::answer::{Group, Place};
 use crate::error::{Error, Result};
+use crate::git::origin::Origin;
+use crate::past::repo::Past;
+use crate::past::shelf::{Kept, Shelf};
 use crate::path_text::{path_from_text, path_to_text};
-use crate::whole_text;
 
 #[derive(Clone)]
 pub(super) struct View {
@@ -30,6 +34,9 @@ pub(super) struct View {
     pub withheld: Withheld,
     /// How the disk differs from the index, once that has been found out.
     pub changes: Option<Arc<Changes>>,
+    pub shelf: Arc<Shelf>,
+    /// What it shows in place of the disk, if anything.
+    pub visit: Option<Arc<Visit>>,
 }
 
 impl View {
@@ -62,18 +69,24 @@ impl View {
 
     /// Whether the asker may see what is at `path`.
     pub fn shows(&self, path: &[u8]) -> bool {
-        self.has_access(path) && !self.withheld.covers(path)
+        let is_there = match &self.visit {
+            Some(visit) => path::is_within(path, visit.top()) && !visit.excluded.cover(path),
+            None => self.has_access(path),
+        };
+        is_there && !self.withheld.covers(path)
     }
 
     /// The absolute path that `address` names. What the asker may not see is not found.
     pub fn locate(&self, address: &Address) -> Result<Vec<u8>> {
         let given = path_from_text(&address.path);
-        let found = match address.repo.as_deref().map(path_from_text) {
-            Some(name) => {
+        let found = match (address.repo.as_deref().map(path_from_text), &self.visit) {
+            (_, None) if address.rev.is_some() => return Err(Error::NoHistory),
+            (Some(_), Some(visit)) => path::join(visit.top(), &given),
+            (Some(name), None) => {
                 let repo = self.repositories()?.find(|repo| repo.name == name);
                 path::join(&repo.ok_or(Error::NotFound)?.dir, &given)
             }
-            None => self.absolute(&given),
+            (None, _) => self.absolute(&given),
         };
         // Such names could lead out of the repository that the path seems to be in.
         let is_direct = !found.split(|&byte| byte == b'/').any(|name| matches!(name, b"." | b".."))
@@ -85,19 +98,43 @@ impl View {
         self.index.root_of(&repo.dir).is_some_and(|root| root.path == repo.dir)
     }
 
+    /// The name of the repository that holds `file`.
+    pub fn repo_of(&self, file: &[u8]) -> &[u8] {
+        self.visit
+            .as_ref()
+            .map_or_else(|| in_repo(&self.index, file).0, |visit| visit.repo.as_bytes())
+    }
+
     pub fn place(&self, file: &[u8]) -> Place {
+        if let Some(visit) = &self.visit {
+            return visit.place(file, &visit.newest().name);
+        }
         let (repo, name) = in_repo(&self.index, file);
         Place {
             path: self.spell(file),
             repo: path_to_text(repo),
             name: path_to_text(name),
             language: language_of(file).to_owned(),
+            rev: None,
         }
     }
 
     /// A group for the lines of `file`.
     pub fn group(&self, file: &File<'_>) -> Group {
-        Group { place: self.place(file.path), rank: file.rank, ..Group::default() }
+        let revision = self.visit.as_ref().map(|visit| visit.newest());
+        Group {
+            place: self.place(file.path),
+            rank: file.rank,
+            version: self.version(),
+            commit: revision.map(|revision| revision.id.to_string()),
+            revisions: revision.map(|revision| revision.name.clone()).into_iter().collect(),
+            ..Group::default()
+        }
+    }
+
+    /// The [`Group::version`] of what it shows.
+    pub fn version(&self) -> u64 {
+        self.visit.is_some().into()
     }
 
     /// An absolute path as a [`Place::path`].
@@ -115,15 +152,10 @@ impl View {
     }
 
     pub fn search(&self, request: &Request, sink: &mut dyn Sink) -> Result<Stats> {
-        Ok(csearch_searcher::search(Some(&self.index), request, sink)?)
-    }
-
-    /// The text of a file that a search has just found, and so needs no check against the rules.
-    pub fn text_of_result(&self, place: &Place, cancel: &Cancel) -> Result<String> {
-        let file = self.absolute(&path_from_text(&place.path));
-        let root = self.index.root_of(&file).ok_or(Error::NotFound)?;
-        let Ok(Some(source)) = Source::open(&file, root) else { return Err(Error::NotFound) };
-        whole_text::read(source.text(), &file, cancel)
+        match &self.visit {
+            Some(visit) => visit.search(request, sink),
+            None => Ok(csearch_searcher::search(Some(&self.index), request, sink)?),
+        }
     }
 
     /// A short list that holds every file whose path within its repository matches, if there is one.
@@ -146,7 +178,7 @@ impl View {
         Ok(self.paths()?.sizes.get(&repo.name).copied().unwrap_or_default())
     }
 
-    fn paths(&self) -> Result<&Paths> {
+    pub fn paths(&self) -> Result<&Paths> {
         if let Some(known) = self.paths.get() {
             return Ok(known);
         }
@@ -161,6 +193,78 @@ impl View {
 
     fn admits(&self, name: &[u8]) -> bool {
         self.access.is_unlimited() || self.access.admits(&path_to_text(name))
+    }
+}
+
+/// The ways into history.
+impl View {
+    /// The repositories with a history that the asker may see, in path order.
+    pub fn kept(&self) -> Result<Vec<Kept>> {
+        let withheld = Withheld::new(&self.index.rule_faults());
+        let mut all = Kept::all(&self.index, self.mirrors.as_deref())?;
+        all.retain(|repo| {
+            self.access.admits(&repo.name) && !withheld.covers(path::split(&repo.dir).0)
+        });
+        Ok(all)
+    }
+
+    /// The one of `repos` that `address` is in.
+    pub fn holder(&self, address: &Address, repos: Vec<Kept>) -> Option<Kept> {
+        let file = self.absolute(&path_from_text(&address.path));
+        repos.into_iter().rfind(|repo| match &address.repo {
+            Some(name) => repo.name == *name,
+            None => path::is_within(&file, &repo.dir),
+        })
+    }
+
+    /// The view in which `address` is to be located.
+    pub fn at(&self, address: &Address) -> Result<View> {
+        let Some(name) = &address.rev else { return Ok(self.clone()) };
+        let repo = self.holder(address, self.kept()?).ok_or(Error::NotFound)?;
+        let past = self.shelf.open(&repo)?;
+        match past.resolve(name)? {
+            revisions if revisions.len() == 1 => self.visiting(&repo, past, revisions),
+            _ => Err(Error::UnknownRevision { name: name.clone(), span: None }),
+        }
+    }
+
+    /// A view of these revisions of `repo`.
+    pub fn visiting(&self, repo: &Kept, past: Arc<Past>, revisions: Vec<Revision>) -> Result<View> {
+        let root = self.index.root_of(&repo.dir).ok_or(Error::NotFound)?;
+        let visit = Visit {
+            repo: repo.name.clone(),
+            past,
+            revisions,
+            spelled: self.spell(&repo.dir),
+            options: root.options.clone(),
+            excluded: Exclusions::new(&root.path, &root.options)?,
+        };
+        let mut faults = self.index.rule_faults();
+        faults.retain(|fault| path::is_within(&fault.dir, &repo.dir));
+        let visit = Some(Arc::new(visit));
+        Ok(View {
+            visit,
+            symbols: None,
+            awaits_symbols: false,
+            changes: None,
+            ..self.heeding(&faults)
+        })
+    }
+
+    /// Where `file` comes from, and whether its repository has a history.
+    pub fn origin(&self, file: &[u8]) -> Result<(Origin, bool)> {
+        if let Some(visit) = &self.visit {
+            return Ok((visit.past.origin(Some(visit.newest())), true));
+        }
+        let dir = self.index.repository_of(file)?.map(|repo| &repo.dir);
+        Ok(match self.kept()?.into_iter().find(|repo| Some(&repo.dir) == dir) {
+            Some(repo) if repo.is_mirror() => match self.shelf.open(&repo) {
+                Ok(past) => (past.origin(None), true),
+                // The file itself can still be shown.
+                Err(_) => (Origin::default(), false),
+            },
+            kept => (Origin::around(file).unwrap_or_default(), kept.is_some()),
+        })
     }
 }
 

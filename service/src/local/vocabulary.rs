@@ -2,9 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use csearch_indexer::Kind;
-use csearch_symbols::FileKey;
-use rustc_hash::FxHashSet;
+use csearch_symbols::Site;
 
 use super::view::View;
 use crate::answer::Completion;
@@ -19,7 +17,7 @@ pub(super) fn complete(view: &View, prefix: &str, most: usize) -> Result<Vec<Com
     let Some(symbols) = view.symbols.as_ref().filter(|_| !prefix.is_empty()) else {
         return Ok(Vec::new());
     };
-    let Some(shown) = shown_files(view)? else {
+    let Some(is_shown) = hiding(view)? else {
         let names = symbols.complete(prefix, most)?.into_iter();
         return Ok(names.map(|(name, kind)| Completion::new(name, kind)).collect());
     };
@@ -31,7 +29,7 @@ pub(super) fn complete(view: &View, prefix: &str, most: usize) -> Result<Vec<Com
         names.push(name.to_owned());
         ControlFlow::Continue(Some(names.len() - 1))
     })?;
-    let sites = sites.iter().filter(|(_, site)| shown.contains(&site.file));
+    let sites = sites.iter().filter(|(_, site)| is_shown(site));
     let found = sites.map(|(name, site)| Completion::new(names[*name].clone(), site.kind));
     Ok(Completion::best(found.collect(), prefix, most))
 }
@@ -41,14 +39,14 @@ pub(super) fn similar(view: &View, query: &Query) -> Result<Vec<String>> {
     else {
         return Ok(Vec::new());
     };
-    let Some(shown) = shown_files(view)? else {
+    let Some(is_shown) = hiding(view)? else {
         return Ok(symbols.similar(sought, query.suggestions)?);
     };
     let mut names = Vec::new();
     for name in symbols.similar(sought, SUGGESTIONS_SIFTED.max(query.suggestions))? {
         let is_it = |other: &str| ControlFlow::Continue((other == name).then_some(()));
         let sites = symbols.sites(&format!("{name}\0"), is_it)?;
-        if sites.iter().any(|(_, site)| shown.contains(&site.file)) {
+        if sites.iter().any(|(_, site)| is_shown(site)) {
             names.push(name);
         }
     }
@@ -56,18 +54,14 @@ pub(super) fn similar(view: &View, query: &Query) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// The files whose names may be given away, unless all may. Definitions know a file only by its key.
-fn shown_files(view: &View) -> Result<Option<FxHashSet<FileKey>>> {
-    let view = view.heeding(&view.index.changes_among(b"", &|_| false)?.rule_faults);
-    if view.shows_all() {
+/// A test of whether a definition may be given away, unless all may.
+fn hiding(view: &View) -> Result<Option<impl Fn(&Site) -> bool>> {
+    let now = view.heeding(&view.index.changes_among(b"", &|_| false)?.rule_faults);
+    if now.shows_all() {
         return Ok(None);
     }
-    let mut keys = FxHashSet::default();
-    for entry in view.index.entries() {
-        let entry = entry?;
-        if entry.kind == Kind::Text && view.shows(&entry.path) {
-            keys.insert(FileKey::new(&entry.path, entry.stamp));
-        }
-    }
-    Ok(Some(keys))
+    let paths = view.paths()?;
+    Ok(Some(move |site: &Site| {
+        paths.with_key(&view.index, site.file).is_some_and(|file| now.shows(&file))
+    }))
 }

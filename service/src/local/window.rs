@@ -7,14 +7,14 @@ use csearch_searcher::{Cancel, File, Line, Report, Sink};
 use rustc_hash::FxHashMap;
 
 use super::compiler::Compiler;
+use super::files::Opened;
 use super::scope::Scope;
 use super::view::View;
-use super::{compile, files, hits};
+use super::{compile, hits};
 use crate::budget::Budget;
 use crate::contents::{Passage, Window};
-use crate::error::{Error, Result, check};
+use crate::error::{Error, Result};
 use crate::excerpt::{self, Excerpt};
-use crate::git::origin::Origin;
 use crate::limits;
 use crate::query::Query;
 
@@ -29,18 +29,19 @@ pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Wi
     if start == 0 || count > limits::WINDOW_LINES {
         return Err(Error::WindowSize);
     }
+    let view = &view.at(&passage.file)?;
     let file = &view.locate(&passage.file)?;
-    let source = files::open(view, file)?;
+    let source = Opened::new(view, file)?;
+    let (origin, has_history) = view.origin(file)?;
     let mut marks = Marks::new(start..start.saturating_add(count));
     if let Some(query) = marked {
-        marks.find(view, file, query, cancel)?;
+        let as_text = query.with_revisions_as_text().filter(|_| !has_history);
+        marks.find(view, file, as_text.as_ref().unwrap_or(query), cancel)?;
     }
 
-    let (mut decoder, mut text) = (source.text(), Vec::new());
     let (mut lines, mut total_lines, mut current) = (Vec::new(), 0, Clipped::default());
     let mut is_in_line = false;
-    while decoder.read(&mut text).map_err(|cause| csearch_indexer::Error::at(file, cause))? {
-        check(cancel)?;
+    source.read(cancel, |text| {
         for piece in text.split_inclusive(|&byte| byte == b'\n') {
             total_lines += u64::from(!is_in_line);
             is_in_line = !piece.ends_with(b"\n");
@@ -53,12 +54,11 @@ pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Wi
                 }
             }
         }
-        text.clear();
-    }
+        Ok(())
+    })?;
     if !current.kept.is_empty() {
         lines.push(current.excerpt(total_lines, marks.of(total_lines)));
     }
-    let origin = Origin::around(file).unwrap_or_default();
     Ok(Window {
         place: view.place(file),
         bytes: source.size(),
@@ -68,6 +68,7 @@ pub(super) fn read(view: &View, passage: &Passage, cancel: &Cancel) -> Result<Wi
         total_match_lines: marks.total,
         forge: origin.link(file),
         forge_permalink: origin.permalink(file),
+        commit: origin.commit.filter(|_| has_history),
     })
 }
 

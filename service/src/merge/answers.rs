@@ -20,7 +20,7 @@ use crate::path_text::compare_paths;
 use crate::query::Query;
 
 /// `missing` says why some answerers gave no part.
-pub(super) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> Result<Answer> {
+pub(crate) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> Result<Answer> {
     let mut all = Answer { problems: missing, ..Answer::default() };
     if query.totals {
         let mut totals = add_up(&parts);
@@ -46,15 +46,17 @@ pub(super) fn join(query: &Query, parts: Vec<Answer>, missing: Vec<String>) -> R
     if let Some(horizon) = &horizon {
         all.files.retain(|group| order(group, horizon).is_le());
     }
-    let is_cut = Size::of(query)?.is_some_and(|size| paging::cut(&mut all.files, size));
-    if is_cut || horizon.is_some() {
-        all.next_cursor = paging::cursor_after(&all.files);
+    if let Some(size) = Size::of(query)?
+        && (paging::cut(&mut all.files, size) || horizon.is_some())
+    {
+        all.next_cursor = paging::cursor_after(&all.files, size);
     }
     Ok(all)
 }
 
 fn order(a: &Group, b: &Group) -> Ordering {
-    a.rank.cmp(&b.rank).then_with(|| compare_paths(&a.place.path, &b.place.path))
+    let by_path = || compare_paths(&a.place.path, &b.place.path);
+    a.rank.cmp(&b.rank).then_with(by_path).then(a.version.cmp(&b.version))
 }
 
 fn add_up(parts: &[Answer]) -> Totals {

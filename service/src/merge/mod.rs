@@ -1,6 +1,7 @@
 //! Joining the replies of several answerers into the one that a single index would give.
 
-mod answers;
+pub(crate) mod answers;
+pub(crate) mod history;
 
 use csearch_searcher::Cancel;
 
@@ -9,6 +10,7 @@ use crate::answer::Completion;
 use crate::answerer::Answerer;
 use crate::contents::Listing;
 use crate::error::{Error, ErrorKind, Result};
+use crate::paging::Size;
 use crate::path_text::compare_paths;
 use crate::question::{Question, Reply};
 use crate::status::Status;
@@ -74,6 +76,14 @@ pub fn merge(
             let names = those!(Reply::Complete, replies).concat();
             Reply::Complete(Completion::best(names, prefix, *most))
         }
+        Question::Log(log) => {
+            let limit = Size::of(&log.query)?.ok_or(Error::PageSize)?.limit;
+            Reply::Log(history::logs(limit, those!(Reply::Log, replies), problems))
+        }
+        Question::Trend(_) => {
+            Reply::Trend(history::trends(those!(Reply::Trend, replies), problems))
+        }
+        Question::Refs(_) => Reply::Refs(history::refs(those!(Reply::Refs, replies).concat())),
         Question::Status => Reply::Status(status(those!(Reply::Status, replies), problems)),
         // A list has no room for problems, and one that lacks repositories would mislead.
         Question::Repos if !failures.is_empty() => return Err(failures.remove(0)),

@@ -118,6 +118,16 @@ impl Term {
         }
     }
 
+    /// Whether it can only hold for a file that has a matching line to show.
+    pub(crate) fn needs_a_line(&self) -> bool {
+        match self {
+            Term::All(parts) => parts.iter().any(Term::needs_a_line),
+            Term::Any(parts) => parts.iter().all(Term::needs_a_line),
+            Term::Atom(atom) => matches!(atom.field, Field::Anywhere | Field::Content),
+            _ => false,
+        }
+    }
+
     /// Gives `case` to the atoms that have none yet.
     pub(crate) fn set_case(&mut self, case: Case) {
         match self {
