@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, before, test } from "node:test";
-import { Ajv2020 } from "ajv/dist/2020.js";
-import { SLOW, eventually, raw, serve, site, symbolsReady } from "./support.js";
+import { SLOW, describedApi, eventually, raw, serve, site, symbolsReady } from "./support.js";
 
 const many = Object.fromEntries(
   Array.from({ length: 30 }, (_, n) => [`many/${n}.c`, `ring_push();\nx\n${n % 2 ? "ring_pushed" : "ring_push"};\n`]),
@@ -19,28 +18,14 @@ const here = site({
   "checkout/main.go": "package main // TODO\n",
   slow: SLOW.text,
 });
-let server, description;
+let server, ask;
 
 before(async () => {
   server = await serve(here);
   await symbolsReady(server);
-  description = await (await fetch(`${server.origin}/api/v1/openapi.json`)).json();
+  ask = await describedApi(server);
 });
 after(() => server.stop());
-
-/** Every answer is checked against the OpenAPI description. */
-async function ask(route, parameters = {}, status = 200) {
-  const response = await fetch(`${server.origin}/api/v1/${route}?${new URLSearchParams(parameters)}`);
-  const body = await response.json();
-  assert.equal(response.status, status, JSON.stringify([parameters, body]));
-  const schema =
-    status === 200
-      ? description.paths[`/api/v1/${route}`].get.responses[200].content["application/json"].schema
-      : { $ref: "#/components/schemas/Error" };
-  const ajv = new Ajv2020({ strict: false });
-  assert.ok(ajv.validate({ ...schema, components: description.components }, body), ajv.errorsText());
-  return body;
-}
 
 const rows = ({ files }) =>
   files.flatMap(({ name, lines }) => lines.filter((line) => !line.context).map((line) => `${name}:${line.number}`));

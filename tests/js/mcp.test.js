@@ -19,7 +19,13 @@ test("the official client lists and calls every tool", async (t) => {
   };
 
   const { tools } = await client.listTools();
-  assert.deepEqual(tools.map((tool) => tool.name).sort(), ["find_definitions", "find_files", "read_file", "search"]);
+  assert.deepEqual(tools.map((tool) => tool.name).sort(), [
+    "find_definitions",
+    "find_files",
+    "read_file",
+    "search",
+    "search_history",
+  ]);
   const { limit } = tools.find((tool) => tool.name === "search").inputSchema.properties;
   assert.deepEqual([limit.minimum, limit.maximum], [1, 1000]);
   assert.match(await call("search", { pattern: "x" }, true), /run `csindex DIR`/);

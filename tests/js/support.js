@@ -1,5 +1,6 @@
 // A scratch tree, a csweb that serves it, and a browser.
 
+import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -8,6 +9,7 @@ import os from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Ajv2020 } from "ajv/dist/2020.js";
 import { chromium } from "playwright-core";
 
 const project = path.resolve(import.meta.dirname, "../..");
@@ -40,6 +42,23 @@ export async function serve({ tree, env }, ...flags) {
     if (url) return { url, origin: new URL(url).origin, stop: () => (child.kill("SIGTERM"), exited) };
   }
   throw new Error("csweb did not start");
+}
+
+/** A way to call the JSON API that checks every answer against the OpenAPI description. */
+export async function describedApi({ origin }) {
+  const { paths, components } = await (await fetch(`${origin}/api/v1/openapi.json`)).json();
+  return async (route, parameters = {}, status = 200) => {
+    const response = await fetch(`${origin}/api/v1/${route}?${new URLSearchParams(parameters)}`);
+    const body = await response.json();
+    assert.equal(response.status, status, JSON.stringify([parameters, body]));
+    const schema =
+      status === 200
+        ? paths[`/api/v1/${route}`].get.responses[200].content["application/json"].schema
+        : { $ref: "#/components/schemas/Error" };
+    const ajv = new Ajv2020({ strict: false });
+    assert.ok(ajv.validate({ ...schema, components }, body), ajv.errorsText());
+    return body;
+  };
 }
 
 /** A request whose path and headers are sent exactly as given. */

@@ -5,70 +5,18 @@ use std::sync::atomic::Ordering::Relaxed;
 use axum::Json;
 use axum::http::Uri;
 use axum::response::{IntoResponse, Response};
-use csearch_service::{
-    Address, Asker, Case, Error, ErrorKind, Group, Hit, Passage, Place, Query, Stats, Status,
-    Totals,
-};
-use serde::{Deserialize, Serialize};
+use csearch_service::{ErrorKind, Group, Hit, Passage, Place, Query, Stats, Status, Totals};
+use serde::Serialize;
 use serde_json::json;
 
 use super::caller::Caller;
 use super::gates::Gate;
-use super::reading::{Mode, ReadAs, Typed};
+use super::parameters::answer;
+use super::reading::ReadAs;
 use crate::work::{Refusal, Result};
 
 const NAMED_FILES: usize = 6;
 const SUGGESTIONS: usize = 8;
-
-/// The parameters of all routes. Each reads those that it knows.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Parameters {
-    q: String,
-    mode: Mode,
-    case: Case,
-    literal: bool,
-    word: bool,
-    forgive: bool,
-    limit: Option<usize>,
-    lines_per_file: Option<usize>,
-    cursor: Option<String>,
-    context: u64,
-    repo: Option<String>,
-    path: String,
-    start: Option<u64>,
-    count: Option<u64>,
-    prefix: String,
-}
-
-impl Parameters {
-    fn typed(&self) -> Result<Typed<'_>> {
-        if self.q.is_empty() {
-            return Err(Refusal::NoQuery);
-        }
-        let Parameters { mode, literal, word, case, .. } = *self;
-        Ok(Typed { text: &self.q, mode, literal, word, case })
-    }
-
-    fn address(&self) -> Address {
-        let mut address = Address::new(&self.path);
-        address.repo = self.repo.clone();
-        address
-    }
-
-    /// Runs the query, or with `forgive` the first reading of it that finds something.
-    fn run<T>(
-        &self,
-        run: impl Fn(Query) -> Result<T, Error>,
-        is_empty: impl Fn(&T) -> bool,
-    ) -> Result<(T, Option<ReadAs>)> {
-        let typed = self.typed()?;
-        if self.forgive && self.cursor.is_none() {
-            return Ok(typed.forgiving(run, is_empty)?);
-        }
-        Ok((run(typed.query()?)?, None))
-    }
-}
 
 #[derive(Serialize)]
 struct Page {
@@ -89,6 +37,10 @@ struct Lines {
     lines: Vec<Hit>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     has_more: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    revisions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    commit: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -116,19 +68,25 @@ pub(super) async fn search(caller: Caller, uri: Uri) -> Result<Response> {
             (query.limit, query.lines_per_file) =
                 (given.limit.or(query.limit), given.lines_per_file);
             (query.cursor, query.context) = (given.cursor.clone(), given.context);
-            query.within = given.repo.is_some().then(|| given.address());
+            query.within = given.within();
             query.explain = true;
             asker.search(&query)
         };
-        let (mut answer, read_as) = given.run(page, |answer| answer.files.is_empty())?;
-        let lines = |Group { place, lines, has_more, .. }| Lines { place, lines, has_more };
+        let (answer, read_as) = given.run(page, |answer| answer.files.is_empty())?;
+        let lines = |Group { place, lines, has_more, revisions, commit, .. }| Lines {
+            place,
+            lines,
+            has_more,
+            revisions,
+            commit,
+        };
         Ok(Page {
             files: answer.files.into_iter().map(lines).collect(),
             next_cursor: answer.next_cursor,
             incomplete: !answer.problems.is_empty(),
             problems: answer.problems,
             read_as,
-            stats: answer.stats.pop(),
+            stats: Stats::sum(answer.stats),
         })
     })
     .await
@@ -139,13 +97,13 @@ pub(super) async fn count(caller: Caller, uri: Uri) -> Result<Response> {
         let mut query = given.typed()?.query()?;
         (query.limit, query.totals, query.explain) = (None, true, true);
         (query.file_names, query.suggestions) = (NAMED_FILES, SUGGESTIONS);
-        let mut answer = asker.search(&query)?;
+        let answer = asker.search(&query)?;
         Ok(Count {
             totals: answer.totals,
             file_names: answer.file_names.into_iter().map(|group| group.place).collect(),
             suggestions: answer.suggestions,
             problems: answer.problems,
-            stats: answer.stats.pop(),
+            stats: Stats::sum(answer.stats),
         })
     })
     .await
@@ -209,16 +167,4 @@ pub(super) async fn status(caller: Caller) -> Result<Response> {
     let symbols = json!({ "state": state, "done": done, "total": total });
     let index = caller.ask(Gate::Open, |asker| Ok(asker.status()?)).await?;
     Ok(Json(ServerStatus { version: env!("CARGO_PKG_VERSION"), index, symbols }).into_response())
-}
-
-/// Reads the parameters for `work`, and sends what it gives as JSON.
-async fn answer<T: Serialize>(
-    caller: Caller,
-    gate: Gate,
-    uri: &Uri,
-    work: impl FnOnce(&Asker<'_>, Parameters) -> Result<T> + Send + 'static,
-) -> Result<Response> {
-    let given = axum::extract::Query::try_from_uri(uri)
-        .map_err(|error| Refusal::BadParameter(error.body_text()))?;
-    caller.ask(gate, move |asker| Ok(Json(work(asker, given.0)?).into_response())).await
 }

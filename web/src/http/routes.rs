@@ -7,7 +7,7 @@ use axum::{Router, middleware};
 
 use super::app::App;
 use super::guard::{self, Guard};
-use super::{agents, api, assets, metrics, probes, zoekt};
+use super::{agents, api, assets, history, metrics, probes, zoekt};
 
 /// The routes that a program has added.
 #[derive(Default)]
@@ -25,6 +25,9 @@ pub(super) fn all(app: Arc<App>, guard: Guard, additions: Additions) -> Router {
         .route("/api/v1/file", get(api::file))
         .route("/api/v1/outline", get(api::outline))
         .route("/api/v1/tree", get(api::tree))
+        .route("/api/v1/log", get(history::log))
+        .route("/api/v1/trend", get(history::trend))
+        .route("/api/v1/revisions", get(history::revisions))
         .route("/api/v1/status", get(api::status))
         .route("/api/search", post(zoekt::json::search).fallback(zoekt::json::only_post))
         .route("/api/list", post(zoekt::json::list).fallback(zoekt::json::only_post))

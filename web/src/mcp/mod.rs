@@ -1,6 +1,7 @@
 //! Search for coding agents, over the Model Context Protocol: the server's life, from start to end.
 
 mod batches;
+mod text;
 pub(crate) mod tools;
 
 use std::io;

@@ -1,12 +1,9 @@
 //! The tools that an agent can call.
-//!
-//! Answers are plain text, which costs an agent the fewest tokens: the true total, one page of
-//! results, and the cursor for the next.
 
 use std::sync::Arc;
 
 use csearch_service::{
-    Access, Address, Answer, Answerer, Asker, Case, Filter, Hit, Key, Passage, Query,
+    Access, Address, Answerer, Asker, Case, Change, Filter, Key, LogQuery, Passage, Query,
 };
 use rmcp::handler::server::wrapper::Parameters;
 use rmcp::service::RequestContext;
@@ -15,6 +12,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use tokio::sync::Semaphore;
 
+use super::text;
 use crate::work::{Result, within_limit};
 
 const USUAL_RESULTS: usize = 40;
@@ -40,6 +38,8 @@ struct Scope {
     language: Option<String>,
     /// Only repositories whose name matches this regex.
     repo: Option<String>,
+    /// A branch, a tag, a commit, or a glob such as `refs/tags/*`, in place of the files as they are now. It needs an indexed history.
+    rev: Option<String>,
     /// The most results to return, up to 1000. The default is 40.
     #[schemars(range(min = 1, max = 1000))]
     limit: Option<usize>,
@@ -69,6 +69,32 @@ struct Search {
 }
 
 #[derive(Deserialize, JsonSchema)]
+struct SearchHistory {
+    /// A regex in RE2's syntax, matched against each line.
+    pattern: String,
+    /// Take the pattern as plain text.
+    #[serde(default)]
+    literal: bool,
+    /// Ignore case.
+    #[serde(default)]
+    ignore_case: bool,
+    /// The earliest commit, such as `2024-01-31` or `2 weeks ago`.
+    since: Option<String>,
+    /// The latest commit.
+    until: Option<String>,
+    /// Only commits whose author matches this regex.
+    author: Option<String>,
+    /// Only lines that were added.
+    #[serde(default)]
+    added: bool,
+    /// Only lines that were removed.
+    #[serde(default)]
+    removed: bool,
+    #[serde(flatten)]
+    scope: Scope,
+}
+
+#[derive(Deserialize, JsonSchema)]
 struct FindDefinitions {
     /// The name, or a regex that matches the whole name.
     name: String,
@@ -88,6 +114,8 @@ struct FindFiles {
 struct ReadFile {
     /// The path, as the other tools give it.
     path: String,
+    /// A branch, a tag or a commit to read it at.
+    rev: Option<String>,
     /// The first line, from 1.
     #[schemars(range(min = 1))]
     start: Option<u64>,
@@ -110,6 +138,26 @@ impl Tools {
         query.case = if given.ignore_case { Case::No } else { Case::Yes };
         query.context = given.context;
         self.run(call, move |asker| given.scope.results(asker, query)).await
+    }
+
+    /// Find the commits that added or removed a matching line, newest first, back from `rev` or HEAD.
+    #[tool(annotations(read_only_hint = true))]
+    async fn search_history(
+        &self,
+        Parameters(given): Parameters<SearchHistory>,
+        call: Call,
+    ) -> Result<String, String> {
+        let mut query = Query::new(given.pattern);
+        query.literal = given.literal;
+        query.case = if given.ignore_case { Case::No } else { Case::Yes };
+        let mut log = LogQuery::new(given.scope.narrow(query));
+        (log.since, log.until, log.author) = (given.since, given.until, given.author);
+        log.change = match (given.added, given.removed) {
+            (true, false) => Some(Change::Added),
+            (false, true) => Some(Change::Removed),
+            _ => None,
+        };
+        self.run(call, move |asker| Ok(text::log(&asker.log(log)?))).await
     }
 
     /// Find where a function, type, macro, constant or variable is defined.
@@ -146,6 +194,7 @@ impl Tools {
     ) -> Result<String, String> {
         self.run(call, move |asker| {
             let mut passage = Passage::new(Address::new(given.path));
+            passage.file.rev = given.rev;
             passage.start = given.start.unwrap_or(1);
             passage.count = given.count.unwrap_or(USUAL_LINES);
             let window = asker.read(passage)?;
@@ -202,39 +251,23 @@ impl Tools {
 }
 
 impl Scope {
-    fn results(self, asker: &Asker<'_>, mut query: Query) -> Result<String> {
-        for (key, value) in
-            [(Key::File, self.path), (Key::Lang, self.language), (Key::Repo, self.repo)]
-        {
+    fn narrow(self, mut query: Query) -> Query {
+        let filters = [
+            (Key::File, self.path),
+            (Key::Lang, self.language),
+            (Key::Repo, self.repo),
+            (Key::Rev, self.rev),
+        ];
+        for (key, value) in filters {
             query.filters.extend(value.map(|value| Filter::new(key, value)));
         }
         (query.limit, query.cursor) = (Some(self.limit.unwrap_or(USUAL_RESULTS)), self.cursor);
+        query
+    }
+
+    fn results(self, asker: &Asker<'_>, query: Query) -> Result<String> {
+        let mut query = self.narrow(query);
         (query.quick, query.totals, query.suggestions) = (true, true, SUGGESTIONS);
-        Ok(render(&asker.search(&query)?, query.lists_files()))
+        Ok(text::results(&asker.search(&query)?, query.lists_files()))
     }
-}
-
-fn render(answer: &Answer, lists_files: bool) -> String {
-    let mut text = String::new();
-    if let Some(totals) = &answer.totals {
-        let lines = if lists_files { String::new() } else { format!("lines: {}, ", totals.lines) };
-        let bound = if totals.complete { "" } else { " or more, as the count was cut short" };
-        text += &format!("{lines}files: {}{bound}; shown: {}\n", totals.files, answer.results());
-    }
-    for group in &answer.files {
-        text.extend([&*group.place.path, "\n"]);
-        text.extend(group.lines.iter().map(row));
-    }
-    text.extend(answer.problems.iter().map(|problem| format!("not searched: {problem}\n")));
-    text.extend(answer.next_cursor.iter().map(|cursor| format!("cursor: {cursor}\n")));
-    text.extend(answer.suggestions.iter().map(|name| format!("similar name: {name}\n")));
-    text
-}
-
-fn row(Hit { excerpt, context, definition, .. }: &Hit) -> String {
-    let note = definition.as_ref().map_or(String::new(), |found| match &found.container {
-        Some(container) => format!("  [{} in {container}]", found.kind),
-        None => format!("  [{}]", found.kind),
-    });
-    format!("{}{}{excerpt}{note}\n", excerpt.number, if *context { '-' } else { ':' })
 }

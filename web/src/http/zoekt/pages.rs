@@ -58,12 +58,32 @@ pub(crate) async fn search(caller: Caller, Parameters(given): Parameters<Given>)
 pub(crate) async fn print(caller: Caller, Parameters(given): Parameters<Given>) -> Response {
     if given.format != "raw" {
         let [repo, file] = [&given.r, &given.f].map(|text| encoded(text));
-        return Redirect::to(&format!("/?repo={repo}&file={file}")).into_response();
+        let rev = match &*given.b {
+            "" | "HEAD" => String::new(),
+            branch => format!("&rev={}", encoded(branch)),
+        };
+        return Redirect::to(&format!("/?repo={repo}&file={file}{rev}")).into_response();
     }
     let answer = caller.ask(Gate::Pages, move |asker| {
-        Ok(asker.text(Address::in_repo(given.r, given.f))?.into_response())
+        let mut file = Address::in_repo(&given.r, &given.f);
+        file.rev = revision(asker, &given)?;
+        Ok(asker.text(file)?.into_response())
     });
     answer.await.unwrap_or_else(refuse)
+}
+
+/// The revision that `b` names, unless that is what is searched by default.
+fn revision(asker: &Asker<'_>, Given { r, b, .. }: &Given) -> Result<Option<String>> {
+    if b.is_empty() || b == "HEAD" {
+        return Ok(None);
+    }
+    let repo = repos::named(asker, vec![r.clone()])?.pop().unwrap_or_default();
+    let others = || repo.branches.iter().map(|branch| &branch.name);
+    if repos::default_branch(&repo).contains(b) && !others().any(|name| name == b) {
+        return Ok(None);
+    }
+    let branch = others().find(|name| *name == b).or(others().find(|name| name.contains(b)));
+    Ok(Some(branch.unwrap_or(b).clone()))
 }
 
 /// Zoekt's status for any fault of the request is 418.
@@ -149,7 +169,8 @@ fn file_match(
     [id, duplicate]: [&str; 2],
 ) -> Value {
     let (place, (branches, _)) = (&file.place, found.version(file));
-    let url = format!("/?repo={}&file={}", encoded(&place.repo), encoded(&place.name));
+    let rev = place.rev.as_ref().map_or(String::new(), |rev| format!("&rev={}", encoded(rev)));
+    let url = format!("/?repo={}&file={}{rev}", encoded(&place.repo), encoded(&place.name));
     let describe = |line: &MatchingLine<'_>| {
         let (bounds, number) = (matches.bounds(line.index), matches.number(line.index));
         let (mut fragments, mut at) = (Vec::new(), bounds.start);

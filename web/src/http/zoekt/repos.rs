@@ -50,7 +50,10 @@ pub(super) fn default_branch(repo: &RepoDetails) -> &str {
 }
 
 pub(super) fn branches(repo: &RepoDetails) -> Vec<Value> {
-    vec![json!({ "Name": default_branch(repo), "Version": repo.commit.as_deref().unwrap_or("") })]
+    let first = (default_branch(repo), repo.commit.as_deref().unwrap_or(""));
+    let others = repo.branches.iter().map(|branch| (&*branch.name, &*branch.commit));
+    let all = std::iter::once(first).chain(others);
+    all.map(|(name, commit)| json!({ "Name": name, "Version": commit })).collect()
 }
 
 pub(super) fn url(repo: &RepoDetails) -> &str {

@@ -108,6 +108,9 @@ impl Found {
 
     /// The branches that hold this version of `file`, and its commit.
     pub fn version<'f>(&'f self, file: &'f Group) -> (Vec<&'f str>, &'f str) {
+        if let Some(commit) = &file.commit {
+            return (file.revisions.iter().map(String::as_str).collect(), commit);
+        }
         let Some(repo) = self.repos.get(&file.place.repo) else { return (vec!["HEAD"], "") };
         (vec![repos::default_branch(repo)], repo.commit.as_deref().unwrap_or(""))
     }
