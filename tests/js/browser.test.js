@@ -8,6 +8,7 @@ const here = site({
   [`${HTML}/${HTML}.html`]: `<script>window.owned=1</script>${HTML} hostile\n`,
   "words/apart.txt": `http\n${"\n".repeat(9)}timeout\nretry\n`,
   "words/together.txt": "retry after an http timeout\nListenAndServe(addr)\nfile:///tmp lang:en\n",
+  "late.c": `${"// belated\n\n\n\n".repeat(5)}int belated(void) {}\n`,
   "crowded.txt": "crowded\n-\n-\n-\n".repeat(12),
   "hosted/.git/HEAD": `${"a".repeat(40)}\n`,
   "hosted/.git/config": '[remote "origin"]\n\turl = https://github.com/example/hosted\n',
@@ -106,6 +107,12 @@ test("words that are no phrase find the files that hold them all, closest first"
   assert.equal(await page.textContent("#notes"), "");
 });
 
+test("without a history, rev: is text and no revision is offered", async () => {
+  await search("grow rev:v1", "No results");
+  await shows("#notes", "no history is indexed");
+  assert.deepEqual([await page.isHidden("#revision"), await page.isHidden("#views")], [true, true]);
+});
+
 test("terms are about files, and the URL remembers the mode", async () => {
   await page.getByLabel("Terms").click();
   await search("retry -ListenAndServe or pinned", "2 lines in 2 files");
@@ -118,10 +125,15 @@ test("terms are about files, and the URL remembers the mode", async () => {
 
 test("a card holds a few lines, and gives the rest on request", async () => {
   await search("^crowded", "12 lines in 1 file");
-  assert.equal(await page.locator(MATCH).count(), 5);
+  assert.equal(await page.locator(MATCH).count(), 3);
   await page.getByText("More lines in this file").click();
   await eventually(async () => (await page.locator(MATCH).count()) === 12);
   assert.equal(await page.locator(".rest").count(), 0);
+});
+
+test("a card starts with its definition, however late that is in the file", async () => {
+  await search("belated", "6 lines in 1 file");
+  assert.match((await texts(MATCH))[0], /^21int belated/);
 });
 
 test("a file has a permalink, and no link holds the server's paths", async () => {

@@ -1,11 +1,11 @@
 // The JSON API, and its types.
 
 /**
- * @typedef {{path: string, repo: string, name: string, language: string}} Place
+ * @typedef {{path: string, repo: string, name: string, language: string, rev?: string}} Place
  * @typedef {{name: string, kind: string, container: string | null, line: number}} Definition
  * @typedef {{number: number, text: string, matches?: [number, number][], cut?: [number, number],
  *   context?: boolean, definition?: Definition}} Line
- * @typedef {Place & {lines: Line[], has_more?: boolean}} Group
+ * @typedef {Place & {lines: Line[], has_more?: boolean, revisions?: string[]}} Group
  * @typedef {{mode: string, literal: boolean, fault: string | null}} ReadAs
  * @typedef {{label: string, blocks: number | null, parts: Step[]}} Step
  * @typedef {{plan: Step | null, matcher: string | null, blocks: number, files: number, candidate_blocks: number,
@@ -17,12 +17,18 @@
  *   file_names: Place[], suggestions: string[], problems?: string[], stats: Stats | null}} Count
  * @typedef {{host: string, url: string}} Link
  * @typedef {Place & {bytes: number, total_lines: number, lines: Line[], match_lines: number[],
- *   total_match_lines: number, forge: Link | null, forge_permalink?: Link}} FileWindow
+ *   total_match_lines: number, forge: Link | null, forge_permalink?: Link, commit?: string}} FileWindow
  * @typedef {{name: string, path: string, directory: boolean}} Entry
  * @typedef {Partial<Place> & {entries: Entry[], total_entries: number}} Listing
- * @typedef {{repos: {name: string, path: string}[], files: number, bytes: number,
+ * @typedef {{repos: {name: string, path: string, history?: boolean}[], files: number, bytes: number,
  *   symbols: {state: string, done: number, total: number}}} Status
+ * @typedef {{repo: string, id: string, time: number, author: string, subject: string, added: number,
+ *   removed: number, lines: (Place & Line & {change: string})[]}} Commit
+ * @typedef {{commits: Commit[], next_cursor: string | null, problems: string[], read_as?: ReadAs}} Log
+ * @typedef {{time: number, lines: number}} Point
+ * @typedef {{name: string, kind: string}} Ref
  * @typedef {{search: Page, count: Count, file: FileWindow, tree: Listing, status: Status,
+ *   log: Log, trend: {points: Point[]}, revisions: {revisions: Ref[]},
  *   outline: {definitions: Definition[] | null}, complete: {names: {name: string, kind: string}[]}}} Routes
  * @typedef {Record<string, string | number | boolean | null>} Parameters
  */

@@ -33,6 +33,10 @@ export const soft = (text) => make("span", { className: "soft" }, text);
 /** @type {(count: number, noun: string) => string} */
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+/** As `2024-01-31`, in UTC.
+ * @type {(seconds: number) => string} */
+export const day = (seconds) => new Date(seconds * 1000).toJSON()?.slice(0, 10) ?? "an impossible date";
+
 /** @type {(bytes: number) => string} */
 export function size(bytes) {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));

@@ -4,6 +4,7 @@ import { ask, describe, latestOnly } from "./api.js";
 import { code } from "./code.js";
 import { byId, counted, fill, make, size, soft } from "./dom.js";
 import { peek } from "./peek.js";
+import { showPicker } from "./revisions.js";
 import { addressOf, current, dirLink, fileLink, go, inside, link, search } from "./state.js";
 import { showTree } from "./tree.js";
 
@@ -27,20 +28,20 @@ export function hideFile() {
 
 /** @type {(state: State, path: string) => Promise<void>} */
 export async function showFile(state, path) {
-  const [key, wanted] = [JSON.stringify([state.repo, path, search(state)]), state.lines?.[0] ?? 1];
+  const [key, wanted] = [JSON.stringify([state.repo, state.rev, path, search(state)]), state.lines?.[0] ?? 1];
   if (shown?.key !== key || !document.getElementById(`L${wanted}`)) {
     const signal = nextSignal();
     const start = Math.max(1, wanted - WINDOW / 2);
-    const given = { ...search(state), forgive: true, repo: state.repo, path, start, count: WINDOW };
+    const given = { ...search(state), forgive: true, repo: state.repo, rev: state.rev, path, start, count: WINDOW };
     const file = await ask("file", given, signal).catch((error) => fail(error, signal));
     if (!file) return;
     if (state.repo === null) renameTo({ repo: file.repo, file: file.name });
-    shown = { key: JSON.stringify([current().repo, current().file, search(state)]), file };
+    shown = { key: JSON.stringify([current().repo, state.rev, current().file, search(state)]), file };
     showCrumbs(file);
     fill(content, ...windowOf(file, start, true, true));
     content.scrollTop = 0;
     content.focus();
-    showTree(file.path, signal);
+    showTree(file, signal);
     showOutline(file, signal);
   }
   choose(state.lines);
@@ -51,16 +52,17 @@ export async function showFile(state, path) {
  * @type {(place: Partial<State>) => void} */
 function renameTo(place) {
   history.replaceState(history.state, "", link(place));
+  showPicker(current());
 }
 
 /** @type {(state: State, path: string) => Promise<void>} */
-export async function showDirectory({ repo }, path) {
+export async function showDirectory({ repo, rev }, path) {
   hideFile();
   const signal = nextSignal();
-  const listing = await ask("tree", { repo, path }, signal).catch((error) => fail(error, signal));
+  const listing = await ask("tree", { repo, rev, path }, signal).catch((error) => fail(error, signal));
   if (!listing) return;
   if (repo === null && listing.repo) renameTo({ repo: listing.repo, dir: listing.name });
-  showCrumbs({ repo: listing.repo ?? "Repositories", name: listing.name ?? "" });
+  showCrumbs({ repo: listing.repo ?? "Repositories", name: listing.name ?? "", rev: listing.rev });
   const items = listing.entries.map(({ name, directory }) => {
     const href = (directory ? dirLink : fileLink)(inside(listing, name));
     return make("li", {}, make("a", { href }, directory ? `${name}/` : name));
@@ -71,7 +73,7 @@ export async function showDirectory({ repo }, path) {
     make("ul", {}, ...items),
     hidden > 0 && make("p", {}, `and ${hidden} more; search with file: to find them`),
   );
-  showTree(listing.path ?? "", signal);
+  showTree(listing, signal);
 }
 
 /** @type {(error: unknown, signal: AbortSignal) => null} */
@@ -131,10 +133,10 @@ function choose(lines) {
 }
 
 /** @type {(place: import("./state.js").Named) => void} */
-function showCrumbs({ repo, name }) {
+function showCrumbs({ repo, name, rev }) {
   const labels = [repo, ...name.split("/").filter(Boolean)];
   const crumbs = labels.slice(0, -1).flatMap((label, at) => {
-    const href = dirLink({ repo, name: labels.slice(1, at + 1).join("/") });
+    const href = dirLink({ repo, rev, name: labels.slice(1, at + 1).join("/") });
     return [make("a", { href }, label), soft("/")];
   });
   fill(byId("crumbs"), ...crumbs, make("h1", {}, labels.at(-1)));
@@ -173,8 +175,9 @@ function showActions(file, line) {
 
 /** A link to the file as the current commit has it.
  * @type {(file: FileWindow, line: number) => HTMLElement | undefined} */
-function permalink({ forge_permalink: there }, line) {
+function permalink({ commit, forge_permalink: there }, line) {
   const look = { id: "permalink", className: "button", title: "This file at its commit, which will not change" };
+  if (commit) return make("a", { ...look, href: link({ rev: commit, q: "", history: false }) }, "Permalink");
   return (
     there && make("a", { ...look, href: there.url + (line || 1), target: "_blank", rel: "noreferrer" }, "Permalink")
   );

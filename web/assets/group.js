@@ -21,7 +21,7 @@ export function groupCard(group, search) {
 
   /** @type {(line: Line, at: number, all: Line[]) => HTMLElement} */
   const row = (line, at, all) => {
-    const isApart = reach > 0 && at > 0 && all[at - 1].number + 1 < line.number;
+    const isApart = reach > 0 && at > 0 && all[at - 1].number + 1 !== line.number;
     const className = ["row", line.context && "context", isApart && "gap"].filter(Boolean).join(" ");
     const { kind, container } = line.definition ?? {};
     return make(
@@ -37,7 +37,7 @@ export function groupCard(group, search) {
     const rest = isUnfolded
       ? make("a", { className: "rest", href: fileLink(group, lines.at(-1)?.number) }, "Open the file for the rest")
       : make("button", { className: "rest", onclick: unfold }, "More lines in this file");
-    fill(body, ...lines.map(row), hasMore && rest);
+    fill(body, ...(isUnfolded ? lines : definitionsFirst(lines)).map(row), hasMore && rest);
   };
 
   /** Those that are already shown stay as they are, unless they were only context.
@@ -87,9 +87,30 @@ export function groupCard(group, search) {
       "header",
       {},
       make("h2", {}, name && `${repo} › `, title),
+      revisionBadge(group.revisions ?? []),
       language !== "Other" && soft(language),
       lines.length > 0 && make("button", { onclick: widen, ariaLabel: `More context in ${name}` }, "± context"),
     ),
     body,
   );
+}
+
+/** Each run of adjacent lines stays together.
+ * @type {(lines: Line[]) => Line[]} */
+function definitionsFirst(lines) {
+  /** @type {Line[][]} */
+  const runs = [];
+  for (const [at, line] of lines.entries()) {
+    if (lines[at - 1]?.number === line.number - 1) runs[runs.length - 1].push(line);
+    else runs.push([line]);
+  }
+  /** @type {(run: Line[]) => number} */
+  const defines = (run) => Number(run.some((line) => line.definition));
+  return runs.sort((a, b) => defines(b) - defines(a)).flat();
+}
+
+/** @type {(names: string[]) => HTMLElement | false} */
+function revisionBadge(names) {
+  const label = names.length > 3 ? `${names[0]} … ${names.at(-1)} (${names.length})` : names.join(", ");
+  return names.length > 0 && make("span", { className: "badge revisions", title: names.join(" ") }, label);
 }

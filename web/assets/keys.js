@@ -14,7 +14,9 @@ const box = /** @type {HTMLInputElement} */ (byId("q"));
 /** Moves the focus through the results; before the first is the box.
  * @type {(step: number) => void} */
 function move(step) {
-  const selector = "#groups :is(a.row:not(.context), .rest, .listed a), #more:not([hidden])";
+  const selector = byId("history").hidden
+    ? "#groups :is(a.row:not(.context), .rest, .listed a), #more:not([hidden])"
+    : "#commits a.row, #older:not([hidden])";
   const stops = [box, .../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll(selector))];
   stops[
     Math.max(
@@ -31,11 +33,12 @@ function handle({ key, code, altKey, target }) {
     if (code in TOGGLE_KEYS) byId(TOGGLE_KEYS[code]).click();
     return code in TOGGLE_KEYS;
   }
+  if (target !== box && target instanceof Element && target.matches("input, select")) return false;
   if (target === box && key.length === 1) return false;
   if (key === "/" || key === "Escape") {
     box.focus();
     box.select();
-  } else if (key in STEPS && !byId("results").hidden) {
+  } else if (key in STEPS && !byId("views").hidden) {
     move(STEPS[key]);
   } else if (key in MATCH_KEYS) {
     document.getElementById(MATCH_KEYS[key])?.click();

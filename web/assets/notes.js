@@ -1,6 +1,6 @@
 // The lines above the results: how the query was read, what is missing, and what else to try.
 
-import { make } from "./dom.js";
+import { byId, make } from "./dom.js";
 import { link } from "./state.js";
 
 const MOST_SUGGESTIONS = 4;
@@ -15,10 +15,16 @@ export function readingNote(reading) {
     mode === "words"
       ? "No line has this phrase. These files hold all of its words, closest together first."
       : fault
-        ? `Searched as plain text, as it is no valid query: ${fault}.`
+        ? `Searched as plain text, as it is no valid query: ${fault.split(";")[0]}.`
         : "Nothing passes these filters, so all of it was searched as plain text.";
   return make("p", { className: "reading" }, text);
 }
+
+/** @type {(q: string) => HTMLElement | false} */
+export const revisionNote = (q) =>
+  /(?:^| )rev:[^ :]/.test(q) &&
+  !byId("views").classList.contains("offered") &&
+  make("p", { className: "soft" }, "rev: is plain text here, as no history is indexed. csindex --history adds it.");
 
 /** @type {(problems: string[]) => HTMLElement[]} */
 export const problemNotes = (problems) =>

@@ -4,7 +4,7 @@ import { ask, describe } from "./api.js";
 import { byId, fill, make, soft } from "./dom.js";
 import { exactly } from "./facets.js";
 import { groupCard } from "./group.js";
-import { link, RESULTS } from "./state.js";
+import { current, link, RESULTS } from "./state.js";
 
 const MOST_SHOWN = 20;
 
@@ -17,7 +17,9 @@ export function closePeek() {
 
 /** @type {(name: string) => Promise<void>} */
 export async function peek(name) {
-  const q = `sym:${exactly(name)}`;
+  const { repo, rev } = current();
+  const there = repo !== null && rev !== null ? ` repo:${exactly(repo)} rev:${rev}` : "";
+  const q = `sym:${exactly(name)}${there}`;
   const search = { q, case: "yes" };
   const body = await ask("search", { ...search, limit: MOST_SHOWN }).then(
     ({ files, next_cursor: more }) => [
@@ -26,13 +28,21 @@ export async function peek(name) {
       more &&
         make(
           "a",
-          { href: link({ ...RESULTS, q, case: true, word: false, literal: false, terms: false }) },
+          { href: link({ ...RESULTS, q, history: false, case: true, word: false, literal: false, terms: false }) },
           "All definitions",
         ),
     ],
     (error) => [soft(describe(error))],
   );
-  const uses = link({ ...RESULTS, q: name, case: true, word: true, literal: true, terms: false });
+  const uses = link({
+    ...RESULTS,
+    q: name + there,
+    history: false,
+    case: true,
+    word: true,
+    literal: true,
+    terms: false,
+  });
   fill(
     dialog,
     make(

@@ -6,12 +6,12 @@ import { byId, counted, fill, make, soft } from "./dom.js";
 import { showExplanation } from "./explain.js";
 import { showFacets } from "./facets.js";
 import { groupCard } from "./group.js";
-import { problemNotes, readingNote, suggestionNote } from "./notes.js";
+import { problemNotes, readingNote, revisionNote, suggestionNote } from "./notes.js";
 import { current, go, link, search } from "./state.js";
 
 /** @typedef {import("./state.js").State} State */
 
-const PAGE = { limit: 30, lines_per_file: 5, context: 1 };
+const PAGE = { limit: 30, lines_per_file: 3, context: 1 };
 /** Counting reads every candidate, so it waits for a pause in the typing. */
 const COUNT_DELAY_MS = 120;
 
@@ -100,7 +100,7 @@ async function showCount(state, signal) {
     summarise(count.lines, count.files, count.complete ? "" : shortfall);
     showFacets(state, count);
     if (firstStats) showExplanation(firstStats, count);
-    byId("notes").append(suggestionNote(state.q, count.suggestions) || "");
+    byId("notes").append(suggestionNote(state.q, count.suggestions) || (!count.files && revisionNote(state.q)) || "");
   } catch (error) {
     if (!signal.aborted) byId("notes").append(make("p", { className: "soft" }, `No total: ${describe(error)}`));
   }

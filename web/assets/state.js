@@ -7,17 +7,24 @@
  * @property {boolean} word
  * @property {boolean} literal
  * @property {boolean} terms
+ * @property {boolean} history Whether commits are searched, rather than files.
+ * @property {string} change This and the next three narrow the commits.
+ * @property {string} author
+ * @property {string} since
+ * @property {string} until
  * @property {number} pages How many pages of results are shown.
  * @property {string | null} repo Where `file` or `dir` is. Old links have none, and an absolute path.
+ * @property {string | null} rev Their revision.
  * @property {string | null} file
  * @property {string | null} dir
  * @property {[number, number] | null} lines The chosen lines of the file.
  */
 
 export const TOGGLES = /** @type {const} */ (["case", "word", "literal", "terms"]);
+export const LOG_FILTERS = /** @type {const} */ (["change", "author", "since", "until"]);
 
 /** The results, from their start. */
-export const RESULTS = { repo: null, file: null, dir: null, lines: null, pages: 1 };
+export const RESULTS = { repo: null, rev: null, file: null, dir: null, lines: null, pages: 1 };
 
 /** @returns {State} */
 export function current() {
@@ -30,8 +37,14 @@ export function current() {
     word: given.has("word"),
     literal: given.has("literal"),
     terms: given.has("terms"),
+    history: given.has("history"),
+    change: given.get("change") ?? "",
+    author: given.get("author") ?? "",
+    since: given.get("since") ?? "",
+    until: given.get("until") ?? "",
     pages: Math.min(Math.max(Number(given.get("pages")) || 1, 1), 200),
     repo: given.get("repo"),
+    rev: given.get("rev"),
     file: given.get("file"),
     dir: given.get("dir"),
     lines: first ? [Math.min(...ends), Math.max(...ends)] : null,
@@ -45,7 +58,14 @@ export function link(changes) {
   const given = new URLSearchParams();
   if (state.q) given.set("q", state.q);
   for (const toggle of TOGGLES) if (state[toggle]) given.set(toggle, "1");
-  if (state.repo !== null && (state.file ?? state.dir) !== null) given.set("repo", state.repo);
+  if (state.history) {
+    given.set("history", "1");
+    for (const name of LOG_FILTERS) if (state[name]) given.set(name, state[name]);
+  }
+  if ((state.file ?? state.dir) !== null) {
+    if (state.repo !== null) given.set("repo", state.repo);
+    if (state.rev !== null) given.set("rev", state.rev);
+  }
   if (state.file !== null) given.set("file", state.file);
   else if (state.dir !== null) given.set("dir", state.dir);
   else if (state.pages > 1) given.set("pages", String(state.pages));
@@ -54,22 +74,23 @@ export function link(changes) {
   return `/${given.size ? "?" : ""}${String(given).replaceAll("%2F", "/")}${hash}`;
 }
 
-/** @typedef {{repo: string, name: string}} Named */
+/** @typedef {{repo: string, name: string, rev?: string}} Named */
 
 /** @type {(file: Named, line?: number) => string} */
-export const fileLink = ({ repo, name }, line) => link({ repo, file: name, lines: line ? [line, line] : null });
+export const fileLink = ({ repo, name, rev }, line) =>
+  link({ repo, rev: rev ?? null, file: name, lines: line ? [line, line] : null });
 
 /** @type {(dir: Named) => string} */
-export const dirLink = ({ repo, name }) => link({ repo, file: null, dir: name, lines: null });
+export const dirLink = ({ repo, name, rev }) => link({ repo, rev: rev ?? null, file: null, dir: name, lines: null });
 
 /** The API's parameters for a file or a directory.
  * @type {(place: Named) => import("./api.js").Parameters} */
-export const addressOf = ({ repo, name }) => ({ repo, path: name });
+export const addressOf = ({ repo, name, rev }) => ({ repo, rev: rev ?? null, path: name });
 
 /** An entry of a listing, which has no repository if it is the list of them.
  * @type {(listing: Partial<Named>, entry: string) => Named} */
-export const inside = ({ repo, name }, entry) =>
-  repo === undefined ? { repo: entry, name: "" } : { repo, name: name ? `${name}/${entry}` : entry };
+export const inside = ({ repo, name, rev }, entry) =>
+  repo === undefined ? { repo: entry, name: "" } : { repo, rev, name: name ? `${name}/${entry}` : entry };
 
 /** @type {(url: string, replace?: boolean) => void} */
 export function go(url, replace = false) {
