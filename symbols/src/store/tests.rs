@@ -108,7 +108,8 @@ fn damage_gives_an_error_or_the_right_answer() {
     scratch.update().unwrap();
     scratch.write("gone.c", "int other;");
     scratch.update().unwrap();
-    let questions: [fn(&Symbols) -> Result<Vec<String>>; 4] = [
+    type Question = fn(&Symbols) -> Result<Vec<String>>;
+    let questions: [Question; 4] = [
         |symbols| listing(symbols, "name_69"),
         |symbols| listing(symbols, "gone"),
         |symbols| symbols.by_words("name 7", 1),
