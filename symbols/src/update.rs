@@ -56,10 +56,10 @@ pub fn update(index_dir: &Path, progress: &Progress, stop: &AtomicBool) -> Resul
         let writer =
             tantivy::Index::open_in_dir(&dir)?.writer_with_num_threads(1, WRITER_MEMORY)?;
         files_parsed = pool.install(|| catch_up(&index, store, writer, progress, stop))?;
-        if let Some(ctags) = Ctags::installed() {
-            ctags.end_idle_processes();
-        }
         store = Store::open(&dir)?;
+    }
+    if let Some(ctags) = Ctags::installed() {
+        ctags.end_idle_processes();
     }
     if !stop.load(Relaxed) {
         store.forget_damaged_tables();

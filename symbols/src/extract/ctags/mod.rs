@@ -9,6 +9,7 @@ mod process;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod work;
 
 use std::ffi::OsString;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};

@@ -13,6 +13,8 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::work;
+
 /// `--options=NONE` works only in first place.
 const ARGUMENTS: [&str; 4] =
     ["--options=NONE", "--_interactive=default", "--fields=-P+nKZp", "--extras=-{anonymous}"];
@@ -90,7 +92,9 @@ impl Process {
         text: &[u8],
         stop: &dyn Fn() -> bool,
     ) -> Result<Vec<Tag>, Failure> {
-        let work_before = self.work();
+        let work_before = work::of(&self.child);
+        // An idle process ends with its input. One in a loop would outlive us if we were killed.
+        work::limit(&self.child, work_before.unwrap_or_default() + 2 * MOST_WORK);
         let request = json!({ "command": "generate-tags", "filename": name, "size": text.len() });
         let request = [format!("{request}\n").as_bytes(), text].concat();
         self.input.write_all(&request).map_err(|_| Failure::Died)?;
@@ -103,7 +107,7 @@ impl Process {
                 Err(RecvTimeoutError::Disconnected) => return Err(Failure::Died),
                 Err(RecvTimeoutError::Timeout) => {
                     waited += TICK;
-                    let work = self.work().zip(work_before);
+                    let work = work::of(&self.child).zip(work_before);
                     if work.map_or(waited, |(now, before)| now.saturating_sub(before)) > MOST_WORK {
                         return Err(Failure::RanOn);
                     }
@@ -111,15 +115,6 @@ impl Process {
             }
         }
         Err(Failure::Interrupted)
-    }
-
-    /// The processor time that it has used, where the system tells.
-    fn work(&self) -> Option<Duration> {
-        let times = std::fs::read_to_string(format!("/proc/{}/stat", self.child.id())).ok()?;
-        // After the name come eleven other fields, then user and system time in hundredths of a second.
-        let fields = times.rsplit_once(") ")?.1.split(' ').skip(11).take(2);
-        let hundredths = fields.map(|field| field.parse::<u64>().ok()).sum::<Option<u64>>()?;
-        Some(Duration::from_millis(10 * hundredths))
     }
 }
 
