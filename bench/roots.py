@@ -55,6 +55,6 @@ def run() -> None:
         return [name, f"{base.seconds * 1e3:.2f} ms", *cells]
 
     rows = [row("`--cached`", ROUNDS, "--cached"), row("no watcher", ROUNDS // 10)]
-    with one.watching(), many.watching(), mixed.watching():
+    with one.watching(), many.watching(), mixed.watching(b"followed links"):
         rows.append(row("watcher", ROUNDS))
     table(["A rare query", "One root", f"{REPOSITORIES:,} roots", "The same, one with `--follow`"], rows)

@@ -74,11 +74,11 @@ class Tools:
         return Command(argv, {"XDG_CACHE_HOME": str(self.index["xgrep"])})
 
     @contextmanager
-    def watching(self) -> Iterator[None]:
+    def watching(self, first_says: bytes = b"watching") -> Iterator[None]:
         argv = [self.programs / "csindex", "--watch"]
         with subprocess.Popen(argv, env=self.env, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as watcher:
             try:
-                assert watcher.stderr and b"watching" in watcher.stderr.readline()
+                assert watcher.stderr and first_says in watcher.stderr.readline()
                 yield
             finally:
                 watcher.terminate()
