@@ -49,7 +49,7 @@ pub use root::{Root, RootOptions};
 pub use source::Source;
 pub use text::{Basis, Decoder, Decoding};
 pub use tree::changes::Changes;
-pub use tree::compare::Inquiry;
+pub use tree::inquiry::Inquiry;
 pub use tree::rule_file::{RuleFault, global_excludes};
 pub use tree::why::Verdict;
 pub use watch::Watcher;

@@ -84,7 +84,7 @@ fn it_starts_only_where_it_is_wanted_and_pays() {
         "csearch marker a d1",
         "cgrep marker .",
         // It cannot start, as there is no `csindex` beside this copy.
-        "cp $(command -v csearch) ..; ../csearch marker; rm ../index/watch.starting",
+        "cp $(command -v csearch) ..; ../csearch marker",
     ] {
         let run = large.0.run(line);
         assert!(run.out.contains("a:marker") && run.err.is_empty(), "{line}: {run:?}");

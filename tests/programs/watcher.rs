@@ -188,6 +188,28 @@ fn with_too_few_watches_for_files_a_new_link_is_still_followed() {
 }
 
 #[test]
+fn a_search_goes_by_its_own_global_rules() {
+    let site = Site::with(&[(".git/HEAD", ""), ("a", "word\n"), ("d/b", "word\n")]);
+    site.write("../other/git/ignore", "b\n");
+    let _watcher = site.watch();
+    assert_eq!(site.ok("XDG_CONFIG_HOME=$HOME/other csearch -l word"), "a\n");
+    assert_eq!(site.ok("XDG_CONFIG_HOME=$HOME/none csearch -l word"), "a\nd/b\n");
+}
+
+#[test]
+fn one_root_that_cannot_be_watched_leaves_the_others_watched() {
+    let site = padded();
+    site.ok("mkdir linked ../far; ln -s ../../far linked; csindex pad; csindex --follow linked");
+    let _watcher = site.watch();
+    assert_eq!(
+        site.ok("echo word | tee ../far/a > pad/a; csearch -l word"),
+        "linked/far/a\npad/a\n"
+    );
+    let explained = site.run("csearch --explain word pad").err;
+    assert!(explained.contains("by the watcher"), "{explained}");
+}
+
+#[test]
 fn a_long_index_path_still_has_a_socket() {
     let mut site = Site::new();
     site.index = site.home.join("x".repeat(150));

@@ -14,7 +14,7 @@ use crate::platform::events;
 /// Each is sent in postcard encoding, as is its answer.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Question {
-    /// Where may the disk differ from this commit? The answer is an `Option` of [`Leads`].
+    /// Where may the disk differ from this commit? The answer is an [`Answer`].
     Leads { commit: u64, view: View },
     /// The answer is a `WatchStatus`.
     Status,
@@ -22,12 +22,20 @@ pub(crate) enum Question {
     Leave,
 }
 
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Answer {
+    Leads(Leads),
+    /// It does not vouch for that commit, but will once it has adopted the latest.
+    NotYet,
+    Unable,
+}
+
 /// What a process sees of the disk depends on this.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct View {
     /// The same for processes that have the same mounts.
     pub mounts: u64,
-    /// The same for processes that have the same global ignore rules.
+    /// The same for processes that look for the global ignore rules in the same places.
     pub environment: u64,
 }
 
@@ -40,6 +48,8 @@ pub(crate) struct Leads {
     pub unwatched: Vec<Vec<u8>>,
     /// Whether files have watches of their own. If not, a new hard link may lead to one unseen.
     pub sees_every_file: bool,
+    /// For a process in another environment, the stamp of the global rules as the watcher finds them.
+    pub global_rules: Option<u64>,
 }
 
 impl View {
@@ -81,6 +91,14 @@ impl Asked {
 impl Leads {
     /// What is known without a watcher.
     pub fn none() -> Leads {
-        Leads { suspects: Vec::new(), unwatched: vec![Vec::new()], sees_every_file: true }
+        Leads { unwatched: vec![Vec::new()], sees_every_file: true, ..Leads::default() }
+    }
+
+    /// As they hold for this process. If it has other global rules, it must check every root's.
+    pub fn for_this_process(mut self) -> Leads {
+        if self.global_rules.is_some_and(|theirs| theirs != rule_file::global_stamp().0) {
+            self.suspects.push(Vec::new());
+        }
+        self
     }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
 use serde::{Deserialize, Serialize};
 
-use crate::entry::RuleFiles;
+use crate::entry::{RuleFiles, Stamp};
 use crate::path;
 use crate::platform::{self, FileType, is_gone};
 
@@ -173,6 +173,11 @@ pub fn global_excludes() -> Option<PathBuf> {
 
 pub(super) fn global_path() -> Vec<u8> {
     global_excludes().map(|file| path::from_os(&file).into_owned()).unwrap_or_default()
+}
+
+/// Their state now, which is the same wherever there are none.
+pub(crate) fn global_stamp() -> Stamp {
+    platform::stat(&global_path()).map_or(Stamp::UNKNOWN, |stat| stat.stamp)
 }
 
 /// The global excludes, and the configuration files that could name others.

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use super::ledger::Ledger;
 use super::report::WatchStatus;
 use crate::platform::events::{Events, Listener};
-use crate::tree::leads::{Leads, Question, View};
+use crate::tree::leads::{Answer, Question, View};
+use crate::tree::rule_file;
 
 pub(super) struct Desk {
     pub events: Option<Events>,
@@ -23,6 +24,8 @@ pub(super) struct State {
     /// Whether a search has come since the last round.
     pub was_asked: bool,
     pub is_leaving: bool,
+    /// Whether it takes up new commits, as it does unless it lacks watches or has failed.
+    pub is_adopting: bool,
     pub trouble: Option<String>,
 }
 
@@ -41,6 +44,7 @@ impl Desk {
             last_search: Instant::now(),
             was_asked: false,
             is_leaving: false,
+            is_adopting: events.is_some(),
             trouble: None,
         });
         Desk { events, background, view: View::of_this_process(), state, bell: Condvar::new() }
@@ -97,20 +101,19 @@ impl Desk {
         })
     }
 
-    fn leads(&self, state: &mut State, commit: u64, view: View) -> Option<Leads> {
+    fn leads(&self, state: &mut State, commit: u64, view: View) -> Answer {
         if view.mounts != self.view.mounts {
-            return None;
+            return Answer::Unable;
         }
         (state.last_search, state.was_asked) = (Instant::now(), true);
         let Some(mut leads) = state.ledger.leads(commit) else {
             // Another writer may have committed.
             state.ledger.set_needs_housekeeping(true);
-            return None;
+            return if state.is_adopting { Answer::NotYet } else { Answer::Unable };
         };
         if view.environment != self.view.environment {
-            // It has other global rules, and must check them at every root.
-            leads.suspects.push(Vec::new());
+            leads.global_rules = Some(rule_file::global_stamp().0);
         }
-        Some(leads)
+        Answer::Leads(leads)
     }
 }

@@ -100,6 +100,8 @@ impl<'a> Keeper<'a> {
                 (self.has_failed, self.last_round) = (true, Instant::now());
                 (self.report)(WatchEvent::Failed(&error));
             }
+            self.desk.state().is_adopting =
+                self.coverage.is_some() && self.watchless_until.is_none() && !self.has_failed;
             task = self.wait(stop);
         }
         Ok(())

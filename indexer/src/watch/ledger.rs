@@ -131,6 +131,7 @@ impl Ledger {
             suspects: self.marks.touched.keys().cloned().collect(),
             unwatched: self.marks.unsettled.keys().chain(&self.blind).cloned().collect(),
             sees_every_file: self.sees_every_file,
+            global_rules: None,
         })
     }
 

@@ -2,9 +2,10 @@
 //!
 //! The watcher never has to be up to date, only to know where it is not. Its `ledger` lists the
 //! directories touched since one commit. A search names the commit that it has open, and the `desk`
-//! gives it that list or else no answer. The `keeper` runs updates beside this, which merely keep
+//! gives it that list or else says that it cannot. The `keeper` runs updates beside this, which merely keep
 //! the list short, and has `coverage` extend the watches to each new commit.
 
+pub(crate) mod announcement;
 mod coverage;
 mod desk;
 mod keeper;
@@ -53,15 +54,16 @@ impl Watcher {
     /// index in `dir`, apart from this process. Returns false, and does not, if there is a watcher or
     /// one was launched a moment ago and has not come up.
     pub fn launch(dir: &Path, command: Command) -> io::Result<bool> {
-        if Watcher::is_running(dir) || !tenure::announce(dir)? {
+        if Watcher::is_running(dir) || !announcement::make(dir)? {
             return Ok(false);
         }
         if Watcher::is_running(dir) {
             // It came up just now, and withdrew its announcement.
-            tenure::withdraw(dir);
+            announcement::withdraw(dir);
             return Ok(false);
         }
-        events::spawn_detached(command).map(|()| true)
+        events::spawn_detached(command).inspect_err(|_| announcement::withdraw(dir))?;
+        Ok(true)
     }
 
     /// Whether some program is watching the index in `dir`.
@@ -78,7 +80,9 @@ impl Watcher {
     /// Ends the background watcher of the index in `dir`, if there is one, and waits for that. It
     /// is an error if another kind is watching.
     pub fn stop(dir: &Path) -> Result<()> {
-        tenure::await_announced(dir);
+        while announcement::is_recent(dir) {
+            std::thread::sleep(tenure::PAUSE);
+        }
         if !Watcher::is_running(dir) {
             return Ok(());
         }
@@ -115,7 +119,7 @@ impl Watcher {
             Err(error) if self.tenure.is_background() => return Err(error),
             Err(error) => (None, Err(error)),
         };
-        tenure::withdraw(&self.dir);
+        announcement::withdraw(&self.dir);
         let trouble = events.as_ref().err().map(ToString::to_string);
         let events = events.inspect_err(|error| report(WatchEvent::Degraded(error))).ok();
         let desk = &Desk::new(events, self.tenure.is_background());

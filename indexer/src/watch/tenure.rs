@@ -1,7 +1,6 @@
 //! The right to watch an index: how it is won, and what ends it.
 
 use std::fs::{File, TryLockError};
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -11,14 +10,12 @@ use crate::format::names;
 use crate::tree::leads::Question;
 use crate::{path, platform};
 
-const PAUSE: Duration = Duration::from_millis(10);
+pub(super) const PAUSE: Duration = Duration::from_millis(10);
 /// Whoever only asks whether there is a watcher holds the lock for an instant.
 const BRIEFLY: Duration = Duration::from_millis(50);
 /// How long a watcher may take to start answering, and to end once it has agreed to.
 const TO_ANSWER: Duration = Duration::from_secs(1);
 const TO_END: Duration = Duration::from_secs(10);
-/// A watcher that has not come up in this time has failed, and another may be launched.
-const TO_START: Duration = Duration::from_secs(10);
 
 /// The terms of a watcher that nobody asked for. It takes at most half of the user's watches, does
 /// nothing while nothing happens, and gives way to any other watcher.
@@ -94,35 +91,6 @@ impl Tenure {
         let own = own.iter().map(|name| path::join(&self.dir, name.as_bytes()));
         own.chain(program.map(|program| program.into_owned())).collect()
     }
-}
-
-/// Says that a watcher is about to be launched. Returns false if another process has just said so.
-pub(super) fn announce(dir: &Path) -> io::Result<bool> {
-    let file = dir.join(names::STARTING);
-    if announced_for(dir).is_some_and(|age| age > TO_START) {
-        let _ = std::fs::remove_file(&file);
-    }
-    match File::create_new(&file) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
-        created => created.map(|_| true),
-    }
-}
-
-/// Says that no launch is under way any more.
-pub(super) fn withdraw(dir: &Path) {
-    let _ = std::fs::remove_file(dir.join(names::STARTING));
-}
-
-/// Gives a watcher that was launched a moment ago the time to come up.
-pub(super) fn await_announced(dir: &Path) {
-    while announced_for(dir).is_some_and(|age| age < TO_ANSWER) {
-        std::thread::sleep(PAUSE);
-    }
-}
-
-fn announced_for(dir: &Path) -> Option<Duration> {
-    let made = dir.join(names::STARTING).metadata().ok()?.modified().ok()?;
-    Some(made.elapsed().unwrap_or_else(|ahead| ahead.duration()))
 }
 
 fn stamp_of(file: &Path) -> Stamp {
