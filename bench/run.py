@@ -10,6 +10,7 @@ import definitions
 import differential
 import engine
 import everyday
+import rebar
 import roots
 import search
 import setup
@@ -25,6 +26,7 @@ def main() -> None:
     parser.add_argument("--queries", type=Path, default=default, help="for the kernel: a name, a tab and a pattern a line")
     parser.add_argument("--rounds", type=int, default=7, help="how many times each query runs")
     parser.add_argument("--only", action="append", default=[], metavar="NAME", help="for `everyday`: run just this query")
+    parser.add_argument("--rebar", type=Path, help="a checkout of rebar, for the benchmark of that name")
     parser.add_argument("--charts", action="store_true", help="redraw the charts in docs/")
     flags = parser.parse_args()
     setup.WORK.mkdir(parents=True, exist_ok=True)
@@ -53,6 +55,7 @@ def main() -> None:
         "symbols": symbols.run,
         "definitions": definitions.run,
         "engine": lambda: engine.versus_regex(flags.queries),
+        "rebar": lambda: rebar.run(flags.rebar),
         "linear": linear,
         "differential": differential.run,
     }
