@@ -34,7 +34,8 @@ def linear() -> Curves:
     long = [10, 14, 18, 22, 26, 29, 100, 1000, 10_000, 100_000]
     families = {
         "a?ⁿaⁿ on aⁿ": {n: ("a?" * n + "a" * n, "a" * n, True) for n in long[:8]},
-        "(a*)*b on aⁿ": {n: ("(a*)*b", "a" * n, False) for n in long},
+        # Every string that the pattern needs is in the text, so no literal search can rule it out.
+        "^(a+)+b on aⁿcab": {n: ("^(a+)+b", "a" * n + "cab", False) for n in long},
         "^(ab?)*$ on aⁿ": {n: ("^(ab?)*$", "a" * n, True) for n in long},
     }
     curves: Curves = {family: {engine: {} for engine in engines} for family in families}
