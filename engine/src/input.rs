@@ -40,6 +40,7 @@ impl<'t> Input<'t> {
 
     /// Ties the match to one or both ends of the range.
     #[must_use]
+    #[inline]
     pub fn anchor(self, anchor: Anchor) -> Input<'t> {
         Input { anchor, ..self }
     }
@@ -49,6 +50,7 @@ impl<'t> Input<'t> {
         self.end - self.start
     }
 
+    #[inline]
     pub(crate) fn may_end_at(&self, at: usize) -> bool {
         self.anchor != Anchor::Both || at == self.end
     }
@@ -73,7 +75,8 @@ impl<'t, T: AsRef<[u8]> + ?Sized> From<&'t T> for Input<'t> {
 /// to list matches, such as [`Matcher::find_iter`](crate::Matcher::find_iter), do not.
 #[derive(Clone, Debug)]
 pub struct Successive<'t> {
-    rest: Option<Input<'t>>,
+    rest: Input<'t>,
+    is_over: bool,
     last_end: Option<usize>,
     /// Whether an empty match may fall between any two bytes.
     bytewise: bool,
@@ -85,27 +88,31 @@ impl<'t> Successive<'t> {
         Successive::encoded(input.into(), false)
     }
 
+    #[inline]
     pub(crate) fn encoded(input: Input<'t>, bytewise: bool) -> Successive<'t> {
-        Successive { rest: Some(input), last_end: None, bytewise }
+        Successive { rest: input, is_over: false, last_end: None, bytewise }
     }
 
     /// The next match. `find` is asked for the leftmost match in what remains, once or more.
-    #[inline]
+    #[inline(always)]
     pub fn next(
         &mut self,
         mut find: impl FnMut(Input<'t>) -> Option<Range<usize>>,
     ) -> Option<Range<usize>> {
-        loop {
-            let input = self.rest.take()?;
+        while !std::mem::replace(&mut self.is_over, true) {
+            let input = self.rest;
             let span = find(input)?;
             let resume = span.end + usize::from(span.is_empty());
-            self.rest = (resume <= input.end).then(|| input.range(resume..input.end));
+            if resume <= input.end {
+                (self.rest.start, self.is_over) = (resume, false);
+            }
             let splits = || !self.bytewise && splits_char(input.text, span.end);
             if !span.is_empty() || (self.last_end != Some(span.end) && !splits()) {
                 self.last_end = Some(span.end);
                 return Some(span);
             }
         }
+        None
     }
 }
 
@@ -124,9 +131,10 @@ pub(crate) fn char_at(text: &[u8], at: usize) -> Option<char> {
     text[at..text.len().min(at + 4)].utf8_chunks().next()?.valid().chars().next()
 }
 
-/// The character that ends at `at`, if it is valid UTF-8.
+/// The last character that starts in the four bytes before `at`, if it is valid and whole by then,
+/// and where it ends. Any bytes between there and `at` are stray continuation bytes.
 #[inline]
-pub(crate) fn char_before(text: &[u8], at: usize) -> Option<char> {
+pub(crate) fn last_char(text: &[u8], at: usize) -> Option<(char, usize)> {
     let start = (at.saturating_sub(4)..at).rfind(|&i| !splits_char(text, i))?;
-    char_at(text, start).filter(|c| start + c.len_utf8() == at)
+    char_at(&text[..at], start).map(|c| (c, start + c.len_utf8()))
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::class::Class;
-use crate::input::{char_at, char_before, splits_char};
+use crate::input::{char_at, last_char, splits_char};
 
 /// A condition that matches no text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +49,11 @@ pub enum Look {
     UnicodeHalfStart,
     /// `\b{end-half}`: as [`NoWordAfter`](Look::NoWordAfter), but never before invalid UTF-8.
     UnicodeHalfEnd,
+    /// The `regex` crate's `\b`. It differs from [`UnicodeBoundary`](Look::UnicodeBoundary), as its
+    /// `\<` and the like do, in taking stray continuation bytes as part of the word before them.
+    UnicodeWordEdge,
+    /// The `regex` crate's `\B`.
+    NotUnicodeWordEdge,
 }
 
 /// All that a [`Look`] needs to know of one neighbour.
@@ -64,14 +69,16 @@ pub(crate) enum Side {
     WideOther,
     /// Bytes that are no whole character.
     Stray,
+    /// Stray continuation bytes that follow a word character.
+    StrayAfterWord,
     /// A byte that can only continue a character. Only the side after a position is this.
     Continuation,
 }
 
 impl Side {
-    pub const ALL: [Side; 9] = {
+    pub const ALL: [Side; 10] = {
         use Side::*;
-        [Other, Word, Lf, Cr, Edge, WideWord, WideOther, Stray, Continuation]
+        [Other, Word, Lf, Cr, Edge, WideWord, WideOther, Stray, StrayAfterWord, Continuation]
     };
 
     /// What one byte shows. It is enough for the conditions that are not Unicode's.
@@ -93,23 +100,40 @@ impl Side {
         byte.map_or(Side::Edge, |byte| SIDES[usize::from(byte)])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn before(text: &[u8], at: usize, latin1: bool) -> Side {
-        match text[..at].last().copied() {
-            Some(byte @ 0x80..) if latin1 => Side::wide(Some(byte.into())),
-            Some(0xC0..) => Side::Stray,
-            Some(0x80..) => Side::wide(char_before(text, at)),
-            byte => Side::of(byte),
+        match text[..at].last() {
+            Some(0x80..) => Side::decode_before(text, at, latin1),
+            byte => Side::of(byte.copied()),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn after(text: &[u8], at: usize, latin1: bool) -> Side {
-        match text.get(at).copied() {
-            Some(byte @ 0x80..) if latin1 => Side::wide(Some(byte.into())),
-            Some(_) if splits_char(text, at) => Side::Continuation,
-            Some(0x80..) => Side::wide(char_at(text, at)),
-            byte => Side::of(byte),
+        match text.get(at) {
+            Some(0x80..) => Side::decode_after(text, at, latin1),
+            byte => Side::of(byte.copied()),
+        }
+    }
+
+    fn decode_before(text: &[u8], at: usize, latin1: bool) -> Side {
+        match text[at - 1] {
+            byte if latin1 => Side::wide(Some(byte.into())),
+            0xC0.. => Side::Stray,
+            _ => match last_char(text, at) {
+                Some((c, end)) if end == at => Side::wide(Some(c)),
+                None | Some(('\n', _)) => Side::Stray,
+                Some((c, _)) if is_word_character(c) => Side::StrayAfterWord,
+                Some(_) => Side::WideOther,
+            },
+        }
+    }
+
+    fn decode_after(text: &[u8], at: usize, latin1: bool) -> Side {
+        match text[at] {
+            byte if latin1 => Side::wide(Some(byte.into())),
+            _ if splits_char(text, at) => Side::Continuation,
+            _ => Side::wide(char_at(text, at)),
         }
     }
 
@@ -123,6 +147,10 @@ impl Side {
 
     fn is_word(self) -> bool {
         matches!(self, Side::Word | Side::WideWord)
+    }
+
+    fn ends_word(self) -> bool {
+        self.is_word() || self == Side::StrayAfterWord
     }
 
     fn is_broken(self) -> bool {
@@ -153,13 +181,15 @@ impl Look {
         use Look::*;
         matches!(self, UnicodeBoundary | NotUnicodeBoundary | NoWordBefore | NoWordAfter)
             || matches!(self, UnicodeWordStart | UnicodeWordEnd | UnicodeHalfStart | UnicodeHalfEnd)
+            || matches!(self, UnicodeWordEdge | NotUnicodeWordEdge)
     }
 
     #[inline]
     pub(crate) fn holds_between(self, before: Side, after: Side) -> bool {
         use Side::*;
-        let inside_char =
-            || after == Continuation && matches!(before, WideWord | WideOther | Stray);
+        let inside_char = || {
+            after == Continuation && matches!(before, WideWord | WideOther | Stray | StrayAfterWord)
+        };
         match self {
             Look::StartText => before == Edge,
             Look::EndText => after == Edge,
@@ -178,11 +208,15 @@ impl Look {
             Look::NotUnicodeBoundary => {
                 before.is_word() == after.is_word() && !before.is_broken() && !after.is_broken()
             }
+            Look::UnicodeWordEdge => before.ends_word() != after.is_word(),
+            Look::NotUnicodeWordEdge => {
+                before.ends_word() == after.is_word() && !before.is_broken() && !after.is_broken()
+            }
             Look::NoWordBefore => !before.is_word() && !inside_char(),
             Look::NoWordAfter => !after.is_word() && !inside_char(),
-            Look::UnicodeWordStart => !before.is_word() && after.is_word(),
-            Look::UnicodeWordEnd => before.is_word() && !after.is_word(),
-            Look::UnicodeHalfStart => !before.is_word() && !before.is_broken(),
+            Look::UnicodeWordStart => !before.ends_word() && after.is_word(),
+            Look::UnicodeWordEnd => before.ends_word() && !after.is_word(),
+            Look::UnicodeHalfStart => !before.ends_word() && !before.is_broken(),
             Look::UnicodeHalfEnd => !after.is_word() && !after.is_broken(),
         }
     }

@@ -17,7 +17,8 @@ const REPEATS: &[&str] = &["*", "+", "?", "*?", "+?", "{2}", "{1,3}", "{2,}"];
 #[rustfmt::skip]
 const PIECES: &[&[u8]] = &[
     b"a", b"b", b"ab", b"k", b"K", "\u{212A}".as_bytes(), "é".as_bytes(), "Ω".as_bytes(),
-    "—".as_bytes(), b" ", b"7", b"\n", b"\n", b"\r\n", b"\xFF", b"\xC3",
+    "—".as_bytes(), b" ", b"7", b"\n", b"\n", b"\r\n", b"\xFF", b"\xC3", b"a\x81", b" \x81\x81",
+    b"\xC3\xA9\xA9",
 ];
 
 fn pattern(rng: &mut Rng, depth: usize) -> String {
