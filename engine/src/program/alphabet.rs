@@ -31,11 +31,15 @@ impl Alphabet {
         };
         for inst in insts {
             if let Inst::Bytes(edges) = inst {
-                edges.iter().for_each(|edge| split((edge.low, edge.high)));
+                for edge in edges {
+                    split((edge.low, edge.high));
+                }
             }
         }
         if has_looks {
-            SEEN_BY_LOOKS.into_iter().for_each(split);
+            for range in SEEN_BY_LOOKS {
+                split(range);
+            }
         }
         let mut alphabet = Alphabet { class_of: [0; 256], firsts: Vec::new() };
         for byte in 0..=255 {

@@ -8,12 +8,19 @@ use super::alphabet::Alphabet;
 use super::builder::{Builder, Built};
 use super::inst::{Direction, Edge, Inst, InstId};
 use super::thompson::Program;
+use super::trie::{Fork, forks};
 use super::utf8::{ClassAutomaton, most_edges};
 use crate::error::ErrorKind;
 use crate::options::Options;
 use crate::syntax::{Class, Look, Node, Syntax};
 
+/// Fewer branches than this gain too little from sharing their starts.
+const MIN_TRIE_BRANCHES: usize = 4;
+/// Each shared character takes a level of recursion.
+const MAX_TRIE_DEPTH: usize = 32;
+
 struct Compiler<'s> {
+    trie_depth: usize,
     options: Options,
     direction: Direction,
     builder: Builder,
@@ -28,6 +35,7 @@ pub(crate) fn compile(
     limit: usize,
 ) -> Result<Program, ErrorKind> {
     let mut compiler = Compiler {
+        trie_depth: 0,
         options: syntax.options,
         direction,
         builder: Builder::new(limit),
@@ -94,7 +102,9 @@ impl<'s> Compiler<'s> {
             Node::Repeat { sub, min, max, greedy } => self.repeat(sub, *min, *max, *greedy, next),
             Node::Group { index, sub } => self.group(*index as u32, sub, next),
             Node::Concat(subs) => self.chain(subs, next, Compiler::node),
-            Node::Alternate(subs) => self.alternate(subs, next),
+            Node::Alternate(subs) => {
+                self.alternate(&subs.iter().map(Node::sequence).collect::<Vec<_>>(), next)
+            }
             Node::Backref { .. } | Node::Around { .. } | Node::Atomic(_) | Node::ResetStart => {
                 Err(ErrorKind::NeedsBacktracking)
             }
@@ -110,16 +120,26 @@ impl<'s> Compiler<'s> {
         self.classes.entry(class).or_insert_with(build).copy_into(&mut self.builder, next)
     }
 
-    fn alternate(&mut self, branches: &'s [Node], next: InstId) -> Built {
-        let mut entry = None;
-        for branch in branches.iter().rev() {
-            let branch = self.node(branch, next)?;
-            entry = Some(match entry {
-                Some(others) => self.builder.push(Inst::Split(branch, others))?,
-                None => branch,
-            });
+    fn alternate(&mut self, branches: &[&'s [Node]], next: InstId) -> Built {
+        let mut entries = Vec::new();
+        if branches.len() < MIN_TRIE_BRANCHES || self.trie_depth == MAX_TRIE_DEPTH {
+            for branch in branches.iter().rev() {
+                entries.push(self.chain(branch, next, Compiler::node)?);
+            }
+        } else {
+            self.trie_depth += 1;
+            for Fork { head, tails, .. } in
+                forks(branches, self.direction, self.options.latin1).iter().rev()
+            {
+                let rest = self.alternate(tails, next)?;
+                entries.push(head.map_or(Ok(rest), |head| self.node(head, rest))?);
+            }
+            self.trie_depth -= 1;
         }
-        Ok(entry.unwrap_or(next))
+        let Some((&last, earlier)) = entries.split_first() else { return Ok(next) };
+        earlier
+            .iter()
+            .try_fold(last, |others, &entry| self.builder.push(Inst::Split(entry, others)))
     }
 
     /// Compiles `items` so that the program meets them in its direction of reading.

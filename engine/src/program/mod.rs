@@ -6,6 +6,7 @@ mod compile;
 mod inst;
 mod sparse_set;
 mod thompson;
+mod trie;
 mod utf8;
 
 pub(crate) use compile::{compile, size_bound};

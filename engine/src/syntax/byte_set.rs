@@ -11,6 +11,8 @@ impl ByteSet {
     pub(crate) const ASCII: ByteSet = ByteSet([!0, !0, 0, 0]);
     /// The bytes that UTF-8 has after the first of a character.
     pub(crate) const CONTINUATIONS: ByteSet = ByteSet([0, 0, !0, 0]);
+    /// All the others.
+    pub(crate) const STARTS: ByteSet = ByteSet([!0, !0, 0, !0]);
     pub(crate) const ALL: ByteSet = ByteSet([!0; 4]);
 
     pub(crate) fn of(bytes: impl IntoIterator<Item = u8>) -> ByteSet {
