@@ -80,9 +80,9 @@ impl Glushkov {
                         let position = targets.iter().rposition(|&known| known == edge.next)?;
                         let bit = Positions::checked_shl(1, position as u32)?;
                         *offer |= bit;
-                        masks[edge.low.into()..=edge.high.into()]
-                            .iter_mut()
-                            .for_each(|m| *m |= bit);
+                        for byte in edge.low..=edge.high {
+                            masks[usize::from(byte)] |= bit;
+                        }
                     }
                 }
                 _ => {}

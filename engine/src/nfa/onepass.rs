@@ -1,7 +1,29 @@
 //! The one-pass matcher, for patterns in which the next byte always decides the way.
 //!
-//! In `(\d+)-(\d+)` at most one thread survives each byte, so the groups can be written as the
-//! text is read, from a table. It matches a whole range, such as the span that the DFA has found.
+//! A matcher must usually keep a set of groups for each thread, because it cannot yet tell which
+//! thread will win. In `(\d+)-(\d+)` it always can: a digit goes on with the number, and only `-` ends
+//! it. So there is one thread and one set of groups, written as the text is read. The table has a row
+//! for each place in the pattern at which a byte has just been consumed:
+//!
+//! | State | On a digit | On `-` | At the end |
+//! |---|---|---|---|
+//! | start | open 1, go to A | | |
+//! | A, in the first number | stay | close 1, go to B | |
+//! | B, after the `-` | open 2, go to C | | |
+//! | C, in the second number | stay | | close 2, match |
+//!
+//! On `12-3`, group 1 opens at 0 and closes at 2, and group 2 opens at 3 and closes at 4.
+//!
+//! A row is filled by walking from its place along every move that consumes no byte, and noting the
+//! groups and conditions on the way. The pattern is refused if two paths claim one cell: after a digit
+//! of `(\d+)(\d)`, the next digit may stay in the first group or begin the second, and only the rest
+//! of the text tells which. It is refused too if two paths meet, as in `(?:(a)?|(b)?)c` on the way to
+//! `c`, since they may set different groups.
+//!
+//! It matches a whole range, such as the span that the DFA has found, so it never has to choose between
+//! stopping and going on.
+
+use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
@@ -99,8 +121,13 @@ impl OnePass {
     ) -> bool {
         slots.fill(UNSET);
         let mut row = 0;
-        let mut take = |class: usize, at: usize| {
-            let path = self.table[row + class];
+        for at in input.start..=input.end {
+            if at % BYTES_PER_CHECK == 0 && meter.is_stopped() {
+                return false;
+            }
+            let alphabet = &program.alphabet;
+            let column = input.byte_at(at).map_or(alphabet.len(), |byte| alphabet.class(byte));
+            let path = self.table[row + column];
             let holds = |bit: usize| program.looks[bit].holds_at(input.text, at, program.latin1);
             if path.next == NO_PATH.next || !bits(path.looks).all(holds) {
                 return false;
@@ -111,20 +138,16 @@ impl OnePass {
                 }
             }
             row = path.next as usize;
-            true
-        };
-        (input.start..input.end).all(|at| {
-            (at % BYTES_PER_CHECK != 0 || !meter.is_stopped())
-                && take(program.alphabet.class(input.text[at]), at)
-        }) && take(program.alphabet.len(), input.end)
+        }
+        true
     }
 }
 
 /// The numbers of the set bits.
 fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bit
+        let lowest = NonZeroU32::new(mask)?.trailing_zeros();
+        mask &= mask - 1;
+        Some(lowest as usize)
     })
 }
