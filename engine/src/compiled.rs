@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::dfa::Dfa;
+use crate::dfa::{Dfa, TaggedDfa};
 use crate::error::{Error, ErrorKind};
 use crate::input::Input;
 use crate::limits;
 use crate::line_ends::without_line_end;
-use crate::literal::Prefilter;
+use crate::literal::{Frequencies, Prefilter};
 use crate::memory::Memory;
 use crate::nfa::{BitState, Glushkov, Liveness, OnePass, PikeVm};
 use crate::program::{Direction, Inst, Program, compile, size_bound};
@@ -19,6 +19,8 @@ pub(crate) struct Compiled {
     pub ends_text: bool,
     /// The fewest and most bytes in a match.
     pub length: (usize, usize),
+    /// Whether the searches for all matches can read the same bytes many times over.
+    pub may_rescan: bool,
     /// The most bytes that the forward program takes.
     pub program_bytes: usize,
     sees_cr: OnceLock<bool>,
@@ -51,10 +53,12 @@ impl Compiled {
             program_bytes = built.memory;
             program.get_or_init(|| Arc::new(built));
         }
+        let (shortest, longest) = syntax.root.length(syntax.options.latin1);
         Ok(Compiled {
             starts_text: syntax.root.is_anchored(Look::StartText),
             ends_text: syntax.root.is_anchored(Look::EndText),
-            length: syntax.root.length(syntax.options.latin1),
+            length: (shortest, longest),
+            may_rescan: longest > shortest.saturating_mul(4).saturating_add(32),
             program_bytes,
             syntax,
             program,
@@ -87,7 +91,14 @@ impl Compiled {
 
     #[inline]
     pub fn prefilter(&self) -> Option<&Prefilter> {
-        self.prefilter.get_or_init(|| Prefilter::new(&self.syntax).map(Box::new)).as_deref()
+        self.prefilter
+            .get_or_init(|| Prefilter::new(&self.syntax, &|_| None).map(Box::new))
+            .as_deref()
+    }
+
+    /// Has no effect once the prefilter is built.
+    pub fn choose_prefilter(&self, known: Frequencies<'_>) {
+        self.prefilter.get_or_init(|| Prefilter::new(&self.syntax, known).map(Box::new));
     }
 
     #[inline]
@@ -140,21 +151,16 @@ impl Compiled {
             Glushkov::memory_bound(insts, self.has_looks()),
         ];
         // A search reads at most the longest match past its own, so short ones need no liveness.
-        let liveness = if self.may_rescan() { Liveness::memory_bound(insts, cache) } else { 0 };
+        let liveness = if self.may_rescan { Liveness::memory_bound(insts, cache) } else { 0 };
         let per_thread = [
             Dfa::memory_bound(insts, cache).saturating_mul(2),
             Dfa::memory_bound(reverse_insts, cache),
             PikeVm::memory_bound(insts, slots),
+            TaggedDfa::memory_bound(insts, slots, cache),
             BitState::MEMORY_BOUND,
             liveness,
         ];
-        let sum = |parts: [usize; 5]| parts.into_iter().fold(0, usize::saturating_add);
-        Memory { shared: sum(shared), per_thread: sum(per_thread) }
-    }
-
-    /// Whether the searches for all matches can read the same bytes many times over.
-    #[inline]
-    pub fn may_rescan(&self) -> bool {
-        self.length.1 > self.length.0.saturating_mul(4).saturating_add(32)
+        let sum = |parts: &[usize]| parts.iter().copied().fold(0, usize::saturating_add);
+        Memory { shared: sum(&shared), per_thread: sum(&per_thread) }
     }
 }

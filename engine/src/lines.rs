@@ -13,6 +13,7 @@ use crate::compiled::Compiled;
 use crate::dfa::{GaveUp, Keep};
 use crate::input::Input;
 use crate::line_ends::line_around;
+use crate::literal::Prefilter;
 use crate::strategy::Scratch;
 
 /// The literal search is dropped once its false hits cover this many bytes and a third of the text.
@@ -40,11 +41,9 @@ pub(crate) fn first_matching_line(
     text: &[u8],
 ) -> Option<usize> {
     if let Some(prefilter) = compiled.prefilter()
-        && prefilter.whole.is_some()
-        && compiled.syntax.options.line_mode
-        && !compiled.sees_cr()
+        && prefilter.decides_lines
     {
-        return prefilter.find(text, 0, &mut scratch.meter);
+        return Some(prefilter.find_match(Input::new(text), &mut scratch.meter)?.start);
     }
     let mut first = None;
     let found = &mut |line: Range<usize>| {
@@ -77,22 +76,39 @@ impl Scan<'_> {
 
     fn by_literal(&mut self) -> ControlFlow<()> {
         let Some(prefilter) = self.compiled.prefilter() else { return Continue(()) };
-        let certain = prefilter.whole.is_some() && !self.compiled.sees_cr();
-        let mut wasted = 0;
-        while wasted < WASTE_BYTES.max(self.at / 3) {
+        if prefilter.decides_lines {
+            return self.by_literal_alone(prefilter);
+        }
+        // An exact prefilter spares building an automaton.
+        let (exact, mut wasted) = (Some(prefilter).filter(|prefilter| prefilter.is_exact()), 0);
+        while exact.is_some() || wasted < WASTE_BYTES.max(self.at / 3) {
             let Some(hit) = prefilter.find(self.text, self.at, &mut self.scratch.meter) else {
                 return Break(());
             };
             let line = line_around(self.text, hit);
             self.at = line.end;
             let content = self.compiled.content(&self.text[line.clone()]);
-            if certain || self.scratch.is_match(self.compiled, content, None) {
+            if self.scratch.is_match(self.compiled, content, exact) {
                 self.report(line)?;
+            } else if self.scratch.meter.is_stopped() {
+                return Break(());
             } else {
                 wasted += line.len();
             }
         }
         Continue(())
+    }
+
+    fn by_literal_alone(&mut self, prefilter: &Prefilter) -> ControlFlow<()> {
+        loop {
+            let rest = Input::new(self.text).range(self.at..self.text.len());
+            let Some(span) = prefilter.find_match(rest, &mut self.scratch.meter) else {
+                return Break(());
+            };
+            let line = line_around(self.text, span.start);
+            self.at = line.end;
+            self.report(line)?;
+        }
     }
 
     /// Decides every line that ends with LF.
@@ -136,8 +152,8 @@ impl Scan<'_> {
             let Scratch { dfas, meter, .. } = self.scratch;
             let input = Input::new(self.text).range(self.at..end - 1);
             match dfas.forward(self.compiled, Keep::Preferred).forward(input, true, None, meter) {
-                Ok(Some(match_end)) => {
-                    let line = line_around(self.text, match_end);
+                Ok(Some(reached)) => {
+                    let line = line_around(self.text, reached.end);
                     self.at = line.end;
                     self.report(line)?;
                 }

@@ -38,13 +38,15 @@ pub enum Algorithm {
     PikeVm,
     /// The pass from the end of the text that keeps finding all matches linear.
     Liveness,
+    /// The lazy DFA whose transitions remember groups.
+    TaggedDfa,
 }
 
 impl Algorithm {
     /// Every algorithm.
     pub const ALL: &[Algorithm] = {
         use Algorithm::*;
-        &[Dfa, Glushkov, OnePass, BitState, PikeVm, Liveness]
+        &[Dfa, Glushkov, OnePass, BitState, PikeVm, Liveness, TaggedDfa]
     };
 }
 
@@ -113,12 +115,8 @@ impl Matcher {
         &mut self,
         input: impl Into<Input<'t>>,
     ) -> impl Iterator<Item = Range<usize>> {
-        let (mut matches, mut series) = self.begin(input.into());
-        let Matcher { compiled, scratch, .. } = self;
-        std::iter::from_fn(move || {
-            let span = matches.next(|rest| series.find(compiled, scratch, rest));
-            span.filter(|_| !scratch.meter.is_stopped())
-        })
+        let (matches, series) = self.begin(input.into());
+        Spans { matcher: self, matches, series }
     }
 
     /// Every match, with its groups.
@@ -142,7 +140,12 @@ impl Matcher {
         mut each: impl FnMut(&Captures) -> bool,
     ) {
         let (mut matches, mut series) = self.begin(input.into());
-        while matches.next(|rest| self.find_in_series(&mut series, rest, detail)).is_some()
+        while matches
+            .next(
+                #[inline(always)]
+                |rest| self.find_in_series(&mut series, rest, detail),
+            )
+            .is_some()
             && !self.scratch.meter.is_stopped()
             && each(&self.groups)
         {}
@@ -154,7 +157,7 @@ impl Matcher {
     }
 
     /// Leaves the match in `self.groups` too.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_in_series(
         &mut self,
         series: &mut Series,
@@ -220,6 +223,7 @@ impl Matcher {
                     None => Answer::Declined,
                 };
             }
+            Algorithm::TaggedDfa => scratch.tagged(compiled, input, slots),
             Algorithm::OnePass => scratch.one_pass(compiled, input, slots),
             Algorithm::BitState => scratch.bit_state(compiled, input, slots),
             Algorithm::PikeVm => Some(scratch.pike(compiled, input, slots)),
@@ -229,5 +233,26 @@ impl Matcher {
             Some(false) => Answer::NoMatch,
             None => Answer::Declined,
         }
+    }
+}
+
+struct Spans<'m, 't> {
+    matcher: &'m mut Matcher,
+    matches: Successive<'t>,
+    series: Series,
+}
+
+impl Iterator for Spans<'_, '_> {
+    type Item = Range<usize>;
+
+    // A match can take ten nanoseconds, and passing the input down through calls would double that.
+    #[inline(always)]
+    fn next(&mut self) -> Option<Range<usize>> {
+        let Spans { matcher: Matcher { compiled, scratch, .. }, matches, series } = self;
+        let span = matches.next(
+            #[inline(always)]
+            |rest| series.find(compiled, scratch, rest),
+        )?;
+        if scratch.meter.is_stopped() { None } else { Some(span) }
     }
 }

@@ -32,7 +32,7 @@ impl Meter {
 
 /// The algorithms that a matcher has run. It prints as a list for people, and `|` joins two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Ran(u8);
+pub struct Ran(u16);
 
 impl Ran {
     pub(crate) const LITERAL: Ran = Ran(1);
@@ -43,6 +43,7 @@ impl Ran {
     pub(crate) const PIKE_VM: Ran = Ran(1 << 5);
     pub(crate) const LIVENESS: Ran = Ran(1 << 6);
     pub(crate) const BACKTRACKER: Ran = Ran(1 << 7);
+    pub(crate) const TAGGED_DFA: Ran = Ran(1 << 8);
 
     /// Whether no algorithm has run.
     pub fn is_empty(self) -> bool {
@@ -71,6 +72,7 @@ impl fmt::Display for Ran {
             (Ran::LITERAL, "literal search"),
             (Ran::DFA, "lazy DFA"),
             (Ran::GLUSHKOV, "Glushkov automaton"),
+            (Ran::TAGGED_DFA, "tagged DFA"),
             (Ran::ONE_PASS, "one-pass"),
             (Ran::BIT_STATE, "bit-state backtracker"),
             (Ran::PIKE_VM, "Pike VM"),

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use crate::compiled::Compiled;
 use crate::dfa::{Dfa, FullDfa, Keep};
 use crate::error::Error;
-use crate::literal::Prefilter;
 use crate::matcher::Matcher;
 use crate::memory::Memory;
 use crate::options::Options;
@@ -56,6 +55,25 @@ impl Regex {
         Ok(best)
     }
 
+    /// Lets it choose the strings to skip ahead to by what is known of the text, rather than by how
+    /// common bytes are in general. `frequency` tells how often a string occurs per byte, ASCII case
+    /// aside, if it can. This changes no answer, and does nothing after the first search.
+    ///
+    /// ```
+    /// let regex = csearch_engine::Regex::new("struct.*init")?;
+    /// regex.choose_literals_by(&|string| Some(if string == b"init" { 1e-5 } else { 1e-3 }));
+    /// assert_eq!(regex.matcher().find("a struct to init"), Some(2..16));
+    /// # Ok::<(), csearch_engine::Error>(())
+    /// ```
+    pub fn choose_literals_by(&self, frequency: &dyn Fn(&[u8]) -> Option<f64>) {
+        self.0.choose_prefilter(frequency);
+    }
+
+    /// Whether it is a list of strings, which a literal search finds with no automaton.
+    pub fn is_literal(&self) -> bool {
+        self.0.prefilter().is_some_and(|prefilter| prefilter.is_exact())
+    }
+
     /// The most memory that it and its matchers can come to use.
     pub fn memory(&self) -> Memory {
         self.0.memory()
@@ -100,8 +118,8 @@ impl Regex {
     /// [`Matcher::ran`] tells which algorithms a search really took.
     pub fn strategy(&self) -> String {
         match self.0.prefilter() {
-            Some(Prefilter { finder, whole: Some(_), .. }) => finder.to_string(),
-            Some(Prefilter { finder, .. }) => format!("{finder}, then lazy DFA"),
+            Some(prefilter) if prefilter.is_exact() => prefilter.to_string(),
+            Some(prefilter) => format!("{prefilter}, then lazy DFA"),
             None => "lazy DFA".to_owned(),
         }
     }

@@ -14,7 +14,7 @@ use crate::strategy::Scratch;
 /// The liveness pass costs about as much as reading the text this many times with the DFA.
 const READINGS: u64 = 8;
 /// And about as much as reading this many bytes to set up.
-const SETUP_BYTES: u64 = 512;
+const SETUP_BYTES: u64 = 8192;
 
 pub(crate) struct Series {
     /// How many more bytes may be read without the pass.
@@ -30,7 +30,7 @@ impl Series {
     }
 
     /// The leftmost match.
-    #[inline]
+    #[inline(always)]
     pub fn find(
         &mut self,
         compiled: &Compiled,
@@ -38,15 +38,16 @@ impl Series {
         input: Input<'_>,
     ) -> Option<Range<usize>> {
         if self.allowance == 0 {
-            let longest = compiled.syntax.options.longest;
-            let liveness = self.liveness(compiled, scratch, input)?;
-            return liveness.find(compiled.program(), input, longest, &mut scratch.meter);
+            return self.find_live(compiled, scratch, input);
         }
-        self.counted(compiled, scratch, |scratch| scratch.find(compiled, input))
+        let scanned = scratch.meter.scanned;
+        let span = scratch.find(compiled, input);
+        self.count(compiled, scratch.meter.scanned - scanned);
+        span
     }
 
     /// Fills `slots` with the leftmost match and its groups.
-    #[inline]
+    #[inline(always)]
     pub fn captures(
         &mut self,
         compiled: &Compiled,
@@ -55,10 +56,13 @@ impl Series {
         slots: &mut [usize],
     ) -> bool {
         if self.allowance == 0 {
-            let span = self.find(compiled, scratch, input);
-            return span.is_some_and(|span| scratch.groups(compiled, input.range(span), slots));
+            let span = self.find_live(compiled, scratch, input);
+            return span.is_some_and(|span| scratch.groups(compiled, input, span, slots));
         }
-        self.counted(compiled, scratch, |scratch| scratch.captures(compiled, input, slots))
+        let scanned = scratch.meter.scanned;
+        let matched = scratch.captures(compiled, input, slots);
+        self.count(compiled, scratch.meter.scanned - scanned);
+        matched
     }
 
     /// Where the leftmost match starts. Unlike `find`, it stays linear when the next search starts
@@ -77,18 +81,26 @@ impl Series {
     }
 
     #[inline(always)]
-    fn counted<T>(
+    fn count(&mut self, compiled: &Compiled, scanned: u64) {
+        if compiled.may_rescan {
+            self.allowance = self.allowance.saturating_sub(scanned);
+        }
+    }
+
+    #[cold]
+    fn find_live(
         &mut self,
         compiled: &Compiled,
         scratch: &mut Scratch,
-        search: impl FnOnce(&mut Scratch) -> T,
-    ) -> T {
-        let scanned = scratch.meter.scanned;
-        let answer = search(scratch);
-        if compiled.may_rescan() {
-            self.allowance = self.allowance.saturating_sub(scratch.meter.scanned - scanned);
-        }
-        answer
+        input: Input<'_>,
+    ) -> Option<Range<usize>> {
+        let liveness = self.liveness(compiled, scratch, input)?;
+        liveness.find(
+            compiled.program(),
+            input,
+            compiled.syntax.options.longest,
+            &mut scratch.meter,
+        )
     }
 
     /// `None` if the search is stopped.

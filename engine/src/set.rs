@@ -17,7 +17,7 @@ use crate::error::{Error, ErrorKind};
 use crate::input::{Input, Successive};
 use crate::limits;
 use crate::line_ends::{line_around, without_line_end};
-use crate::literal::{Formula, required};
+use crate::literal::{Blur, Formula, required};
 use crate::matcher::Matcher;
 use crate::memory::Memory;
 use crate::meter::{BYTES_PER_CHECK, Meter, Ran};
@@ -69,13 +69,14 @@ impl RegexSet {
         let (mut numbers, mut memory) = (FxHashMap::default(), 0);
         for (pattern, source) in patterns.iter().enumerate() {
             let syntax = Syntax::parse(&[source], options)?;
-            let formula = required(&syntax.root, options.latin1);
+            let formula = required(&syntax.root, options.latin1, Blur::No);
             let needs_short = formula.holds(&|atom| atom.bytes.len() < SELECTIVE_LENGTH);
             let formula = formula.map(&mut |atom| {
                 if !needs_short && atom.bytes.len() < SELECTIVE_LENGTH {
                     return None;
                 }
-                let string = atom.bytes.to_ascii_lowercase();
+                let string: Vec<u8> =
+                    atom.bytes.iter().map(|byte| byte.value.to_ascii_lowercase()).collect();
                 let number = *numbers.entry(string.clone()).or_insert_with(|| {
                     strings.push(string);
                     users.push(Vec::new());

@@ -7,7 +7,7 @@ mod support;
 
 use std::collections::HashMap;
 
-use csearch_engine::{Anchor, Input, Options, Regex};
+use csearch_engine::{Algorithm, Anchor, Input, Options, Regex};
 use regex_automata::Anchored;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
 use support::reference::Re;
@@ -101,7 +101,7 @@ fn compare(longest: bool) {
             }
         }
     }
-    answered.assert_all_took_part();
+    answered.assert_all_took_part(longest.then_some(Algorithm::TaggedDfa));
 }
 
 #[test]

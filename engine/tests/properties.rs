@@ -216,3 +216,64 @@ fn the_backtracker_finds_what_the_automata_do() {
     }
     assert!(compared > 2000, "{compared}");
 }
+
+/// Lists of words take the literal search alone, or else a trie. The `regex` crate has its own of both.
+#[test]
+fn lists_of_words_agree_with_the_regex_crate() {
+    let (rng, mut answered, mut literal) = (&mut Rng::with_seed(10), Answered::default(), 0);
+    let letters = ["a", "b", "k", "s", "é", "я", "[ab]", "b?", " "];
+    for round in 0..300 {
+        let word = |rng: &mut Rng| -> String {
+            let tail: String = (0..rng.usize(..4)).map(|_| generate::pick(rng, &letters)).collect();
+            "ab".repeat(rng.usize(..3).pow(2)) + generate::pick(rng, &letters) + &tail
+        };
+        let words: Vec<_> = (0..[2, 8, 60][round % 3]).map(|_| word(rng)).collect();
+        let before = generate::pick(rng, &["", "", "(?i)", r"\b", "(?m)^", r"\d*"]);
+        let after = generate::pick(rng, &["", "", r"\b", "(?m:$)", "[0-9]{2}"]);
+        let pattern = format!("{before}({}){after}", words.join("|"));
+        let (ours, theirs) =
+            (Regex::with_options(&pattern, UNICODE).unwrap(), regex::Regex::new(&pattern).unwrap());
+        literal += usize::from(ours.is_literal());
+        let pieces =
+            ["a", "b", "ab", "abababab", "K", "\u{212A}", "s", "é", "Я", "я", " ", "\n", "42"];
+        let text: String = (0..200).map(|_| generate::pick(rng, &pieces)).collect();
+        let (mut ours, all) = (ours.matcher(), theirs.find_iter(&text).map(|found| found.range()));
+        assert_eq!(
+            ours.find_iter(&text).collect::<Vec<_>>(),
+            all.collect::<Vec<_>>(),
+            "{pattern} on {text:?}"
+        );
+        let expected =
+            theirs.captures(&text).map(|c| c.iter().map(|m| m.map(|m| m.range())).collect());
+        check(&mut ours, Input::new(&text), &expected, &mut answered)
+            .unwrap_or_else(|e| panic!("{pattern}: {e}"));
+    }
+    assert!((50..250).contains(&literal), "{literal}");
+}
+
+/// The text is long enough for the filter that knows how a backreference starts to take over.
+#[test]
+fn line_filters_lose_no_line_of_a_backreference() {
+    let rng = &mut Rng::with_seed(11);
+    let pieces = ["a", "A", "b", "k", "\u{212A}", "ſ", "S", "é", "É", "7", " ", " ", " ", "\n"];
+    let text: String = (0..500_000).map(|_| generate::pick(rng, &pieces)).collect();
+    for pattern in [
+        r"\b(\w+) \1\b",
+        r"(?i)\b(\w{2,}|k) +\1",
+        r"^(\w?) (?i:\1)$|^(.)\2\2",
+        r"(\w)\1\1\1",
+        r"(\S\S).*\1 \1",
+    ] {
+        let syntax = Syntax::parse(&[pattern], UNICODE.line_mode(true)).unwrap();
+        let regex = BacktrackRegex::new(syntax).unwrap();
+        let (mut by_line, mut found) = (regex.matcher(), Vec::new());
+        let lines = text.as_bytes().split_inclusive(|&byte| byte == b'\n');
+        let expected: Vec<_> =
+            lines.filter(|line| by_line.is_match(without_line_end(line)).unwrap()).collect();
+        let outcome = regex.matcher().matching_lines(text.as_bytes(), |line| {
+            found.push(&text.as_bytes()[line]);
+            true
+        });
+        assert!(outcome.is_ok() && !found.is_empty() && found == expected, "{pattern}");
+    }
+}

@@ -1,23 +1,32 @@
 //! The backtracker's public face, and the regular patterns that run ahead of it.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use super::compile::compile;
 use super::machine::{Budget, BudgetSpent, Machine, Undo};
 use super::ops::Steps;
 use super::shortcuts::{Starts, note_followers};
 use crate::captures::{Captures, Detail, UNSET};
+use crate::dfa::has_few_states;
 use crate::error::Error;
 use crate::input::{Anchor, Input, Successive};
 use crate::line_ends::line_around;
+use crate::literal::Prefilter;
 use crate::matcher::Matcher;
 use crate::memory::Memory;
 use crate::meter::Ran;
 use crate::regex::Regex;
 use crate::series::Series;
 use crate::syntax::Syntax;
+
+/// Backtracking through this many lines takes about as long as building the split filter.
+const LINES_IN_VAIN: u64 = 10_000;
+const SPLIT_FILTER_STATES: usize = 1000;
+const SPLIT_FILTER_BYTES: usize = 256 << 10;
+/// Skipping to a string that is expected this seldom, per byte, beats any automaton.
+const RARE_FREQUENCY: f32 = 1e-3;
 
 /// A compiled pattern that may use backreferences and look-around.
 ///
@@ -44,6 +53,8 @@ struct Irregular {
     starts: Starts,
     /// Matches in every line in which the pattern does.
     line_filter: Regex,
+    /// The same, but it knows that a backreference starts as its group does.
+    split_filter: OnceLock<Option<Regex>>,
 }
 
 impl BacktrackRegex {
@@ -57,7 +68,8 @@ impl BacktrackRegex {
         let starts = Starts::new(&program, syntax.options.latin1);
         let relaxed = Regex::from_syntax(syntax.relaxed())?;
         let line_filter = Regex::line_filter(&syntax)?;
-        let irregular = Irregular { syntax, program, starts, line_filter };
+        let irregular =
+            Irregular { syntax, program, starts, line_filter, split_filter: OnceLock::new() };
         Ok(BacktrackRegex { relaxed, irregular: Some(Arc::new(irregular)) })
     }
 
@@ -76,7 +88,7 @@ impl BacktrackRegex {
         let Some(irregular) = &self.irregular else { return self.relaxed.memory() };
         let Irregular { syntax, program, line_filter, .. } = &**irregular;
         let own = Memory {
-            shared: 2 * program.memory + syntax.root.memory(),
+            shared: 2 * program.memory + syntax.root.memory() + 16 * SPLIT_FILTER_BYTES,
             per_thread: syntax.options.backtrack_depth.saturating_mul(2 * size_of::<Undo>()),
         };
         own + self.relaxed.memory() + line_filter.memory()
@@ -90,6 +102,7 @@ impl BacktrackRegex {
                 groups: Captures::unset(&pattern.syntax.names),
                 slots: vec![UNSET; pattern.program.slots],
                 stack: Vec::new(),
+                lines_in_vain: 0,
                 pattern,
             },
         });
@@ -113,6 +126,8 @@ struct State {
     groups: Captures,
     slots: Vec<usize>,
     stack: Vec<Undo>,
+    /// How many have passed the line filter and not matched.
+    lines_in_vain: u64,
 }
 
 impl BacktrackMatcher {
@@ -203,16 +218,28 @@ impl BacktrackMatcher {
             self.relaxed.matching_lines(text, found);
             return Ok(());
         };
-        let (Backtracker { line_filter, state }, mut outcome) = (&mut **backtracker, Ok(()));
-        line_filter.matching_lines(text, |line| {
-            match state.confirm(&text[line.clone()], &mut self.relaxed) {
-                Ok(matches) => !matches || found(line),
-                Err(spent) => {
-                    outcome = Err((line.start, spent));
-                    false
+        let (mut at, mut outcome) = (0, Ok(()));
+        // The scan pauses once, if it is time for a better filter.
+        let mut is_paused = true;
+        while std::mem::take(&mut is_paused) {
+            backtracker.improve_filter();
+            let (Backtracker { line_filter, state }, start) = (&mut **backtracker, at);
+            line_filter.matching_lines(&text[start..], |line| {
+                let line = start + line.start..start + line.end;
+                at = line.end;
+                match state.confirm(&text[line.clone()], &mut self.relaxed) {
+                    Ok(true) => found(line),
+                    Ok(false) => {
+                        is_paused = state.lines_in_vain == LINES_IN_VAIN;
+                        !is_paused
+                    }
+                    Err(spent) => {
+                        outcome = Err((line.start, spent));
+                        false
+                    }
                 }
-            }
-        });
+            });
+        }
         outcome
     }
 
@@ -229,6 +256,7 @@ impl BacktrackMatcher {
                 return Ok(Some(text.len() - rest.len() + place));
             }
             rest = &rest[line.end..];
+            backtracker.improve_filter();
         }
         Ok(None)
     }
@@ -251,7 +279,42 @@ impl BacktrackMatcher {
         let Some(start) = series.start(compiled, scratch, input) else { return Ok(None) };
         let rest = if input.anchor == Anchor::None { Input { start, ..input } } else { input };
         let state = &mut backtracker.state;
-        Ok(state.search(rest, budget, &mut self.relaxed)?.then(|| state.groups.span()))
+        let matches = state.search(rest, budget, &mut self.relaxed)?;
+        Ok(if matches { Some(state.groups.span()) } else { None })
+    }
+}
+
+impl Backtracker {
+    /// Takes the split filter, once so many lines have passed in vain that building it pays.
+    #[inline]
+    fn improve_filter(&mut self) {
+        if self.state.lines_in_vain != LINES_IN_VAIN {
+            return;
+        }
+        self.state.lines_in_vain += 1;
+        if let Some(filter) = self.state.pattern.split_filter() {
+            let meter = std::mem::take(&mut self.line_filter.scratch.meter);
+            self.line_filter = filter.matcher();
+            self.line_filter.scratch.meter = meter;
+        }
+    }
+}
+
+impl Irregular {
+    #[cold]
+    fn split_filter(&self) -> Option<&Regex> {
+        let build = || {
+            let mut syntax = self.syntax.split_line_filter()?;
+            syntax.options = syntax.options.size_limit(SPLIT_FILTER_BYTES);
+            let filter = Regex::from_syntax(syntax).ok()?;
+            // A rare string is a better filter still. And with many groups under way at once, as in
+            // `(\w+).*\1`, there is a state for each set of first bytes.
+            let is_rare = |found: &Prefilter| found.frequency < RARE_FREQUENCY;
+            let is_better = !self.line_filter.0.prefilter().is_some_and(is_rare)
+                && has_few_states(filter.0.program(), SPLIT_FILTER_STATES);
+            is_better.then_some(filter)
+        };
+        self.split_filter.get_or_init(build).as_ref()
     }
 }
 
@@ -259,11 +322,13 @@ impl State {
     /// Whether a line that has passed the line filter matches.
     fn confirm(&mut self, line: &[u8], relaxed: &mut Matcher) -> Result<bool, BudgetSpent> {
         let input = relaxed.compiled.content(line);
-        match self.search(input, &mut Budget::new(input), relaxed) {
+        let matches = match self.search(input, &mut Budget::new(input), relaxed) {
             // The line filter may be laxer than the relaxed pattern.
-            Err(_) if !relaxed.is_match(input) => Ok(false),
-            outcome => outcome,
-        }
+            Err(_) if !relaxed.is_match(input) => false,
+            outcome => outcome?,
+        };
+        self.lines_in_vain += u64::from(!matches);
+        Ok(matches)
     }
 
     /// Leaves the leftmost match in `groups`. It reports to the meter of `relaxed`.
@@ -273,7 +338,7 @@ impl State {
         budget: &mut Budget,
         relaxed: &mut Matcher,
     ) -> Result<bool, BudgetSpent> {
-        let State { pattern, groups, slots, stack } = self;
+        let State { pattern, groups, slots, stack, .. } = self;
         let (program, meter) = (&pattern.program, &mut relaxed.scratch.meter);
         meter.ran |= Ran::BACKTRACKER;
         let max_depth = pattern.syntax.options.backtrack_depth;

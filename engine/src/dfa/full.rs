@@ -20,6 +20,22 @@ pub(crate) struct FullState {
     pub edges: Vec<(RangeInclusive<u8>, usize)>,
 }
 
+/// Whether an unanchored search of ASCII text can reach no more than `max_states`.
+pub(crate) fn has_few_states(program: &Arc<Program>, max_states: usize) -> bool {
+    let mut dfa = Dfa::new(program.clone(), Keep::Preferred, CAPACITY);
+    let mut explored = 0;
+    while explored < dfa.state_count() {
+        for bytes in program.alphabet.classes().take_while(|bytes| bytes.start().is_ascii()) {
+            let row = (explored * dfa.stride) as Link;
+            if dfa.step_on(row, Some(*bytes.start())).is_err() || dfa.state_count() > max_states {
+                return false;
+            }
+        }
+        explored += 1;
+    }
+    true
+}
+
 impl FullDfa {
     pub fn new(program: &Arc<Program>, max_states: usize) -> Result<FullDfa, ErrorKind> {
         if program.has_unicode_looks() {

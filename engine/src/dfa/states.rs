@@ -2,7 +2,7 @@
 //!
 //! A Unicode word boundary cannot be decided from single bytes. For a pattern with one, the cell of
 //! a byte beyond ASCII says [`DECODE`]: the search then decodes the character around that byte, and
-//! looks in one of three further columns, for a word character, another one, or invalid UTF-8.
+//! looks in one of four further columns, by whether that is valid UTF-8 and in a word.
 
 use std::sync::Arc;
 
@@ -22,7 +22,9 @@ pub(super) const DEAD: Link = 1 << 29;
 /// The transition depends on the character that the byte is part of.
 const DECODE: Link = 1 << 30;
 const UNKNOWN: Link = 1 << 31;
-pub(super) const ROW: Link = MATCH - 1;
+/// With `MATCH`: the match starts where the search was last idle.
+pub(super) const OLDEST: Link = 1 << 27;
+pub(super) const ROW: Link = OLDEST - 1;
 
 /// With fewer bytes searched per state built, an NFA is faster.
 const MIN_BYTES_PER_STATE: usize = 10;
@@ -44,8 +46,14 @@ pub(crate) enum Keep {
     All,
 }
 
-/// The number in `Side::ALL` of what was read last (0 if no condition waits), then instructions.
+/// The number in `Side::ALL` of what was read last (0 if no condition waits), how many of the threads
+/// are the oldest, and then the instructions at which the threads stand.
 type State = Arc<[u32]>;
+
+/// In the place of the oldest threads' count: no match is under way, so all that begin here are.
+const IDLE: u32 = u32::MAX;
+/// Ends a state whose threads have yet to pass conditions, and other moves that consume no byte.
+const WAITING: u32 = u32::MAX;
 
 /// One step of input: a byte or the end of the text, and how it looks from before and after.
 #[derive(Clone, Copy)]
@@ -59,16 +67,25 @@ struct Symbol {
 
 pub(crate) struct Dfa {
     pub(super) program: Arc<Program>,
+    /// The program's alphabet and whether it has conditions, at hand for every search.
+    pub(super) class_of: [u8; 256],
+    has_looks: bool,
     keep: Keep,
     /// A row for each state: a link for each byte class, one for the end of the text, and then
     /// those for decoded characters.
     pub(super) table: Vec<Link>,
-    stride: usize,
+    pub(super) stride: usize,
     decodes: bool,
     states: Vec<State>,
     rows: FxHashMap<State, Link>,
     /// By anchoring, then by what is behind the start.
     starts: [[Link; Side::ALL.len()]; 2],
+    /// By what is behind. Only a DFA that keeps the preferred threads makes unanchored searches.
+    idle_states: Vec<State>,
+    /// Theirs are the rows before this.
+    pub(super) idle_rows: Link,
+    /// How many times in a row skipping a loop has gained little.
+    pub(super) poor_loops: u32,
     memory: usize,
     capacity: usize,
     pub(super) flushes: usize,
@@ -81,6 +98,8 @@ pub(crate) struct Dfa {
     /// Where the threads of the state being built stand, and all that they reach from there.
     seeds: Vec<InstId>,
     next: SparseSet,
+    /// How many of each come from the oldest threads.
+    oldest: (usize, usize),
     stack: Vec<InstId>,
     key: Vec<u32>,
 }
@@ -88,9 +107,15 @@ pub(crate) struct Dfa {
 impl Dfa {
     pub fn new(program: Arc<Program>, keep: Keep, capacity: usize) -> Dfa {
         let (alphabet, decodes) = (&program.alphabet, program.has_unicode_looks());
-        let decoded_columns = if decodes { 3 * (alphabet.len() - alphabet.class(0x80)) } else { 0 };
-        Dfa {
+        let decoded_columns = if decodes { 4 * (alphabet.len() - alphabet.class(0x80)) } else { 0 };
+        let mut dfa = Dfa {
+            class_of: alphabet.class_of,
+            has_looks: !program.looks.is_empty(),
             keep,
+            idle_states: Vec::new(),
+            idle_rows: 0,
+            poor_loops: 0,
+            oldest: (0, 0),
             table: Vec::new(),
             stride: alphabet.len() + 1 + decoded_columns,
             decodes,
@@ -109,66 +134,89 @@ impl Dfa {
             stack: Vec::new(),
             key: Vec::new(),
             program,
+        };
+        if keep == Keep::Preferred {
+            dfa.enter(dfa.program.scan);
+            for side in Side::ALL {
+                dfa.describe(side);
+                let same = dfa.idle_states.last().filter(|last| last[..] == dfa.key[..]).cloned();
+                dfa.idle_states.push(same.unwrap_or_else(|| State::from(&dfa.key[..])));
+            }
+            dfa.add_idle_states();
         }
+        dfa
     }
 
     /// The most memory that a DFA takes, for a program of `insts` instructions. Its lists may be
-    /// half empty, and it keeps one state however large.
+    /// half empty, and it keeps the idle states and one more however large.
     pub fn memory_bound(insts: usize, capacity: usize) -> usize {
-        capacity.saturating_add(capacity / 2).saturating_add(48 * insts + 8192)
+        capacity.saturating_add(capacity / 2).saturating_add(56 * insts + (64 << 10))
     }
 
     /// About the memory that it takes now.
     pub fn memory(&self) -> usize {
-        Dfa::memory_bound(self.program.insts.len(), self.memory)
+        self.memory + self.memory / 2 + 32 * self.program.insts.len() + size_of::<Dfa>()
+    }
+
+    pub(super) fn state_count(&self) -> usize {
+        self.states.len()
     }
 
     /// The state in which a search starts at `at`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_at(
         &mut self,
         anchored: bool,
         text: &[u8],
         at: usize,
     ) -> Result<Link, GaveUp> {
-        let Program { direction, latin1, ref looks, .. } = *self.program;
+        if !self.has_looks {
+            return self.start(anchored, Side::Other);
+        }
+        let Program { direction, latin1, .. } = *self.program;
         let behind = match direction {
-            _ if looks.is_empty() => Side::Other,
             Direction::Forward => Side::before(text, at, latin1),
             Direction::Reverse => Side::after(text, at, latin1),
         };
         self.start(anchored, behind)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, anchored: bool, behind: Side) -> Result<Link, GaveUp> {
         match self.starts[usize::from(anchored)][behind as usize] {
-            UNKNOWN => self.build_start(anchored, behind),
+            UNKNOWN => self.build_start(behind),
             row => Ok(row),
         }
     }
 
-    /// Whether an unanchored search in this state has no match under way.
-    #[inline]
-    pub(super) fn is_idle(&self, row: Link) -> bool {
-        self.starts[0].contains(&row)
+    #[cold]
+    fn build_start(&mut self, side: Side) -> Result<Link, GaveUp> {
+        self.enter(self.program.start);
+        let row = self.intern(side, 0)? & ROW;
+        self.starts[1][side as usize] = row;
+        Ok(row)
     }
 
-    #[cold]
-    fn build_start(&mut self, anchored: bool, side: Side) -> Result<Link, GaveUp> {
-        let entry = if anchored { self.program.start } else { self.program.scan };
-        self.seeds = vec![entry];
+    /// Makes `next` the threads that begin at `entry`.
+    fn enter(&mut self, entry: InstId) {
+        (self.seeds, self.oldest) = (vec![entry], (0, 0));
         self.next.clear();
         self.program.closure(entry, &mut self.next, &mut self.stack, |_| false);
-        let row = self.intern(side, 0)? & ROW;
-        self.starts[usize::from(anchored)][side as usize] = row;
-        Ok(row)
+    }
+
+    /// Gives the first rows to the states in which an unanchored search has no match under way, so that
+    /// one comparison tells them from the others.
+    fn add_idle_states(&mut self) {
+        for (side, key) in self.idle_states.clone().into_iter().enumerate() {
+            self.starts[0][side] = self.rows.get(&key).copied().unwrap_or_else(|| self.add(key));
+        }
+        self.idle_rows = self.table.len() as Link;
     }
 
     /// The transition from `row` on the byte at `at`, or on the end of the text if there is none.
     /// `progress` is how many bytes this search has read. A flush makes every row stale but the
     /// one returned.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(
         &mut self,
         row: Link,
@@ -179,10 +227,21 @@ impl Dfa {
     ) -> Result<Link, GaveUp> {
         let (alphabet, byte) = (&self.program.alphabet, text.get(at).copied());
         let column = byte.map_or(alphabet.len(), |byte| alphabet.class(byte));
-        match self.table[row as usize + column] {
-            link if link < DECODE => Ok(link),
-            _ => self.slow_step(row, column, (text, at), progress, meter),
-        }
+        self.resolve(self.table[row as usize + column], row, text, at, progress, meter)
+    }
+
+    /// As `step`, given what the table has for it.
+    #[inline(always)]
+    pub(super) fn resolve(
+        &mut self,
+        link: Link,
+        row: Link,
+        text: &[u8],
+        at: usize,
+        progress: usize,
+        meter: &Meter,
+    ) -> Result<Link, GaveUp> {
+        if link < DECODE { Ok(link) } else { self.slow_step(row, text, at, progress, meter) }
     }
 
     /// As `step`, for walks through the table that have no text. It gives up where it needs one.
@@ -197,12 +256,13 @@ impl Dfa {
     fn slow_step(
         &mut self,
         row: Link,
-        mut column: usize,
-        (text, at): (&[u8], usize),
+        text: &[u8],
+        at: usize,
         progress: usize,
         meter: &Meter,
     ) -> Result<Link, GaveUp> {
-        let byte = text.get(at).copied();
+        let (alphabet, byte) = (&self.program.alphabet, text.get(at).copied());
+        let mut column = byte.map_or(alphabet.len(), |byte| alphabet.class(byte));
         let mut symbol = Symbol { byte, ahead: Side::of(byte), behind: Side::of(byte) };
         if self.decodes && byte.is_some_and(|byte| !byte.is_ascii()) {
             self.table[row as usize + column] = DECODE;
@@ -216,9 +276,10 @@ impl Dfa {
             let kind = match (from_left, from_right) {
                 (Side::WideWord, _) | (_, Side::WideWord) => 0,
                 (Side::WideOther, _) | (_, Side::WideOther) => 1,
-                _ => 2,
+                (_, Side::StrayAfterWord) => 2,
+                _ => 3,
             };
-            column = alphabet.len() + 1 + 3 * (column - alphabet.class(0x80)) + kind;
+            column = alphabet.len() + 1 + 4 * (column - alphabet.class(0x80)) + kind;
         }
         match self.table[row as usize + column] {
             UNKNOWN if meter.is_stopped() => Err(GaveUp),
@@ -238,30 +299,47 @@ impl Dfa {
         Ok(link)
     }
 
-    /// Fills `self.next` with where the state's threads stand after `symbol`. Returns `MATCH` or 0.
+    /// Fills `self.next` with where the state's threads stand after `symbol`. Returns the link's marks.
     fn advance(&mut self, state: usize, symbol: Symbol) -> Link {
-        let Dfa { program, states, now, seeds, next, stack, .. } = self;
-        let (behind, insts) = (Side::ALL[states[state][0] as usize], &states[state][1..]);
+        let Dfa { program, states, now, seeds, next, stack, oldest, .. } = self;
+        let [behind, old_count, ref insts @ ..] = states[state][..] else { return 0 };
+        let behind = Side::ALL[behind as usize];
         let (before, after) = match program.direction {
             Direction::Forward => (behind, symbol.ahead),
             Direction::Reverse => (symbol.ahead, behind),
         };
-        now.clear();
-        for &id in insts {
-            program.closure(InstId(id), now, stack, |look| look.holds_between(before, after));
+        // A state in which no condition waits lists its whole closure already.
+        let (mut threads, mut old_threads) = (insts, old_count as usize);
+        if insts.last() == Some(&WAITING) {
+            now.clear();
+            let mut reached = 0;
+            for (place, &id) in insts[..insts.len() - 1].iter().enumerate() {
+                program.closure(InstId(id), now, stack, |look| look.holds_between(before, after));
+                if place < old_threads {
+                    reached = now.members().len();
+                }
+            }
+            self.key.clear();
+            self.key.extend(now.members().iter().map(|id| id.0));
+            (threads, old_threads) = (&self.key, reached);
         }
         seeds.clear();
         next.clear();
+        *oldest = (0, 0);
         let mut mark = 0;
-        for &id in now.members() {
-            match (&program[id], symbol.byte) {
-                (Inst::Match, _) if self.keep == Keep::Preferred => return MATCH,
-                (Inst::Match, _) => mark = MATCH,
+        for (place, &id) in threads.iter().enumerate() {
+            let is_old = place < old_threads;
+            match (&program[InstId(id)], symbol.byte) {
+                (Inst::Match, _) if self.keep == Keep::All => mark = MATCH,
+                (Inst::Match, _) => return if is_old { MATCH | OLDEST } else { MATCH },
                 (Inst::Bytes(edges), Some(byte)) => {
                     for edge in edges.iter().take_while(|edge| edge.low <= byte) {
                         if byte <= edge.high && !next.contains(edge.next) {
                             program.closure(edge.next, next, stack, |_| false);
                             seeds.push(edge.next);
+                            if is_old && edge.next != program.scan {
+                                *oldest = (seeds.len(), next.members().len());
+                            }
                         }
                     }
                 }
@@ -271,44 +349,62 @@ impl Dfa {
         mark
     }
 
-    /// The link to the state that `self.next` describes.
-    fn intern(&mut self, behind: Side, progress: usize) -> Result<Link, GaveUp> {
+    /// Makes `self.key` the state that `self.next` describes.
+    fn describe(&mut self, behind: Side) {
         self.key.clear();
-        self.key.push(0);
-        for &id in self.next.members() {
+        self.key.extend([0, 0]);
+        for (place, &id) in self.next.members().iter().enumerate() {
             match self.program[id] {
                 Inst::Split(..) | Inst::Save(..) => {}
-                Inst::Bytes(_) | Inst::Match => self.key.push(id.0),
+                Inst::Bytes(_) | Inst::Match => {
+                    self.key[1] += u32::from(place < self.oldest.1);
+                    self.key.push(id.0);
+                }
                 // Preference depends on the paths taken, so a closure that waits is redone whole.
                 Inst::Look(..) => {
                     self.key.clear();
-                    self.key.push(behind as u32);
+                    self.key.extend([behind as u32, self.oldest.0 as u32]);
                     self.key.extend(self.seeds.iter().map(|id| id.0));
+                    self.key.push(WAITING);
                     break;
                 }
             }
         }
-        if self.keep == Keep::All {
-            self.key[1..].sort_unstable();
+        if self.seeds == [self.program.scan] {
+            self.key[1] = IDLE;
+        } else if self.keep == Keep::All {
+            self.key[2..].sort_unstable();
         }
-        let dead = if self.key.len() == 1 { DEAD } else { 0 };
+    }
+
+    /// The link to the state that `self.next` describes.
+    fn intern(&mut self, behind: Side, progress: usize) -> Result<Link, GaveUp> {
+        self.describe(behind);
+        let dead = if self.key.len() == 2 { DEAD } else { 0 };
         if let Some(&row) = self.rows.get(&self.key[..]) {
             return Ok(row | dead);
         }
-        let size = STATE_OVERHEAD + size_of::<Link>() * (self.stride + self.key.len());
-        if self.memory + size > self.capacity {
+        if self.memory + self.size_of(&self.key) > self.capacity {
             self.flush(progress)?;
         }
-        let (row, state) = (self.table.len(), State::from(&self.key[..]));
+        Ok(self.add(State::from(&self.key[..])) | dead)
+    }
+
+    fn size_of(&self, state: &[u32]) -> usize {
+        STATE_OVERHEAD + size_of::<Link>() * (self.stride + state.len())
+    }
+
+    fn add(&mut self, state: State) -> Link {
+        let row = self.table.len();
         if row + self.stride > self.table.capacity() {
             // Growing by half, rather than doubling, is what `memory_bound` counts on.
-            self.table.reserve_exact(self.stride.max(row / 2));
+            self.table.reserve_exact((8 * self.stride).max(row / 2));
         }
         self.table.resize(row + self.stride, UNKNOWN);
+        self.memory += self.size_of(&state);
         self.states.push(state.clone());
         self.rows.insert(state, row as Link);
-        self.memory += size;
-        Ok(row as Link | dead)
+        row as Link
     }
 
     fn flush(&mut self, progress: usize) -> Result<(), GaveUp> {
@@ -319,6 +415,7 @@ impl Dfa {
         self.rows = FxHashMap::default();
         self.starts = [[UNKNOWN; Side::ALL.len()]; 2];
         self.memory = 0;
+        self.add_idle_states();
         self.flushes += 1;
         self.flushed_at = if thrashing { self.clock } else { now };
         if thrashing {

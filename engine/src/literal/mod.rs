@@ -1,10 +1,19 @@
 //! Strings that every match must hold, and fast searches for them.
+//!
+//! `exact` lists the strings of a pattern that matches only a few, and `required` finds those that
+//! any other pattern needs. `prefilter` picks which to look for. `finder` looks for them: with
+//! `probes` if they are few, and with `grams` if they are many.
 
+mod exact;
 mod finder;
-mod folded;
+mod grams;
+mod lead;
+mod masked;
 mod prefilter;
-mod rarity;
+mod probes;
 mod required;
+mod sieve;
+mod strings;
 
-pub(crate) use prefilter::Prefilter;
-pub(crate) use required::{Formula, required};
+pub(crate) use prefilter::{Frequencies, Prefilter, Skip};
+pub(crate) use required::{Blur, Formula, required};

@@ -1,26 +1,47 @@
-//! Picks the rarest clause of a pattern's formula, and skips text that cannot hold a match.
+//! Picks the rarest strings that a pattern needs, and skips text that cannot hold a match.
 
-use super::finder::Finder;
-use super::rarity::rarity;
-use super::required::{Atom, Formula, required};
-use crate::meter::{BYTES_PER_CHECK, Meter, Ran};
-use crate::syntax::{Node, Syntax};
+use std::cmp::Reverse;
+use std::fmt;
+use std::ops::Range;
 
-/// A clause that is expected more often than once in this many bytes is not worth a search.
-const WORTHWHILE: f64 = 24.0;
-/// Beyond this many bits, a string is as good as absent from the text.
-const RARE_ENOUGH: u32 = 24;
+use super::exact::{Conditions, Exact};
+use super::finder::{Finder, MAX_PROBED};
+use super::lead::Lead;
+use super::masked::{self, Masked};
+use super::required::{Atom, Blur, Formula, required};
+use super::strings::Hit;
+use crate::input::Input;
+use crate::meter::Meter;
+use crate::syntax::{ByteSet, Look, Syntax};
+
+/// Strings that are expected more often than this, per byte, are not worth a search.
+const WORTHWHILE: f32 = 0.05;
+/// The furthest that it looks back from a string for where a match can start.
+const MAX_LEAD: usize = 1 << 20;
+
+/// How often a string, with ASCII in lower case, occurs per byte of the text, if that is known.
+pub(crate) type Frequencies<'a> = &'a dyn Fn(&[u8]) -> Option<f64>;
 
 pub(crate) struct Prefilter {
-    pub finder: Finder,
-    /// The length of the one string that the pattern matches, if it is that simple.
-    pub whole: Option<usize>,
-    /// How far before a found string its match can start.
-    reach: usize,
-    consumed: [bool; 256],
-    longest: usize,
+    finder: Finder,
+    /// If the strings are all that the pattern matches: what must hold at their ends.
+    conditions: Option<Conditions>,
+    latin1: bool,
+    /// What can come before a string in its match.
+    lead: Lead,
     /// The expected hits per byte of text.
-    pub frequency: f64,
+    pub frequency: f32,
+    /// Whether it is exact, and the answer for a line is the same with its line end left on.
+    pub decides_lines: bool,
+}
+
+/// A place that a prefilter has moved a search on to.
+#[derive(Clone, Copy)]
+pub(crate) struct Skip<'p> {
+    pub prefilter: &'p Prefilter,
+    pub start: usize,
+    /// The place of the string that says so. Asking again only past it keeps a search linear.
+    pub hit: usize,
 }
 
 impl Prefilter {
@@ -29,79 +50,176 @@ impl Prefilter {
         (256 << 10) + 16 * syntax.root.memory()
     }
 
-    pub fn new(syntax: &Syntax) -> Option<Prefilter> {
-        let plain = plain_string(syntax);
-        let whole = plain.as_ref().map(Vec::len);
-        let atoms = match plain {
-            Some(bytes) => vec![Atom { bytes, fold: false, reach: 0 }],
-            None => best_clause(required(&syntax.root, syntax.options.latin1))
-                .filter(|atoms| !atoms.is_empty() && frequency(atoms) * WORTHWHILE < 1.0)?,
+    pub fn new(syntax: &Syntax, known: Frequencies<'_>) -> Option<Prefilter> {
+        if let Some(exact) = Prefilter::exact(syntax) {
+            return Some(exact);
+        }
+        let clause =
+            |blur| Chooser { known }.best(required(&syntax.root, syntax.options.latin1, blur));
+        let mut best = clause(Blur::Yes)?;
+        // Many strings are hashed, under one mask for all their bytes.
+        let is_blurred = |atom: &Atom| atom.bytes.iter().any(|byte| !byte.is_spelled_out());
+        if best.atoms.len() > MAX_PROBED && best.atoms.iter().any(is_blurred) {
+            best = clause(Blur::No)?;
+        }
+        if best.atoms.is_empty() || best.frequency > WORTHWHILE {
+            return None;
+        }
+        let lead = best.atoms.iter().fold(Lead::default(), |all, atom| all.or(atom.lead));
+        let strings: Vec<_> = best.atoms.into_iter().map(|atom| atom.bytes).collect();
+        Some(Prefilter {
+            finder: Finder::new(&strings),
+            conditions: None,
+            latin1: syntax.options.latin1,
+            lead,
+            frequency: best.frequency,
+            decides_lines: false,
+        })
+    }
+
+    fn exact(syntax: &Syntax) -> Option<Prefilter> {
+        let options = syntax.options;
+        let Exact { mut strings, conditions } = Exact::of(&syntax.root, options.latin1)?;
+        let frequency = strings.iter().map(|string| masked::frequency(string)).sum();
+        // An automaton for a few strings is faster than testing the conditions at most places.
+        if frequency > WORTHWHILE && !conditions.are_none() && strings.len() <= MAX_PROBED {
+            return None;
+        }
+        if options.longest {
+            strings.sort_by_key(|string| Reverse(string.len()));
+        }
+        let sees_cr = conditions.after.contains(&Look::EndLine)
+            || strings.iter().flatten().any(|byte| byte.value == b'\r');
+        Some(Prefilter {
+            finder: Finder::new(&strings),
+            conditions: Some(conditions),
+            latin1: options.latin1,
+            lead: Lead::default(),
+            frequency,
+            decides_lines: options.line_mode && (options.keep_cr || !sees_cr),
+        })
+    }
+
+    /// Whether [`find_match`](Prefilter::find_match) answers for the pattern.
+    #[inline]
+    pub fn is_exact(&self) -> bool {
+        self.conditions.is_some()
+    }
+
+    /// The leftmost match of an exact prefilter's pattern, in an unanchored search.
+    #[inline(always)]
+    pub fn find_match(&self, input: Input<'_>, meter: &mut Meter) -> Option<Range<usize>> {
+        let (conditions, strings) = (self.conditions.as_ref()?, &self.finder.strings);
+        let accept = |hit: Hit| {
+            conditions.are_none()
+                || conditions.hold(input.text, hit.start..strings.end_of(hit), self.latin1)
         };
-        let reach = atoms.iter().map(|atom| atom.reach).max()?;
-        let finder = Finder::new(&atoms)?;
-        let consumed = syntax.root.bytes(syntax.options.latin1).table();
-        let longest = atoms.iter().map(|atom| atom.bytes.len()).max()?;
-        Some(Prefilter { finder, whole, reach, consumed, longest, frequency: frequency(&atoms) })
+        let hit = self.finder.find(&input.text[..input.end], input.start, meter, accept)?;
+        Some(hit.start..strings.end_of(hit))
     }
 
     /// Where the first string from `at` on starts.
-    #[inline]
-    pub fn find(&self, text: &[u8], mut at: usize, meter: &mut Meter) -> Option<usize> {
-        meter.ran |= Ran::LITERAL;
-        loop {
-            let next = at + BYTES_PER_CHECK.max(self.longest);
-            let end = text.len().min(next + self.longest);
-            match self.finder.find(&text[at..end]) {
-                Some(hit) if at + hit < next || end == text.len() => return Some(at + hit),
-                _ if end == text.len() || meter.is_stopped() => return None,
-                _ => at = next,
+    pub fn find(&self, text: &[u8], at: usize, meter: &mut Meter) -> Option<usize> {
+        Some(self.finder.find(text, at, meter, |_| true)?.start)
+    }
+
+    /// The first place from `at` on where a match can start.
+    #[inline(always)]
+    pub fn skip(&self, text: &[u8], at: usize, meter: &mut Meter) -> Option<Skip<'_>> {
+        let found = self.find(text, at, meter)?;
+        // A long way back is left to the automaton, which heeds the stop flag.
+        let floor = found.saturating_sub(MAX_LEAD).max(at);
+        let start = match self.lead.start(text, floor, found) {
+            start if start == floor => at,
+            start => start,
+        };
+        Some(Skip { prefilter: self, start, hit: found })
+    }
+}
+
+impl fmt::Display for Prefilter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.finder.fmt(f)
+    }
+}
+
+/// Strings of which every match holds at least one.
+struct Clause {
+    atoms: Vec<Atom>,
+    frequency: f32,
+}
+
+impl Clause {
+    /// In false hits per byte. More strings make the search slower, as more false hits would.
+    fn cost(&self) -> f32 {
+        let search =
+            if self.atoms.len() > MAX_PROBED { 3e-3 } else { 2e-6 * self.atoms.len() as f32 };
+        self.frequency + search
+    }
+}
+
+struct Chooser<'a> {
+    known: Frequencies<'a>,
+}
+
+impl Chooser<'_> {
+    fn best(&self, formula: Formula) -> Option<Clause> {
+        let mut clauses = Vec::new();
+        match formula {
+            Formula::Has(atom) => Some(self.clause_of(*atom)),
+            Formula::And(subs) => {
+                for sub in subs {
+                    clauses.extend(self.best(sub));
+                }
+                cheapest(clauses.into_iter())
+            }
+            Formula::Or(subs) => {
+                for sub in subs {
+                    clauses.push(self.best(sub)?);
+                }
+                self.any_of(clauses)
             }
         }
     }
 
-    /// Returns the first place from `at` on where a match can start, and the place of the string
-    /// that says so. Asking again only past that string keeps a search linear.
-    pub fn skip(&self, text: &[u8], at: usize, meter: &mut Meter) -> Option<(usize, usize)> {
-        let found = self.find(text, at, meter)?;
-        // A match that starts before the first such string runs on at least up to it.
-        let floor = found.saturating_sub(self.reach).max(at);
-        let barrier = text[floor..found].iter().rposition(|&b| !self.consumed[usize::from(b)]);
-        Some((barrier.map_or(floor, |i| floor + i + 1), found))
+    // Inlined, it would swell the stack frame of each level of `best`.
+    #[inline(never)]
+    fn any_of(&self, clauses: Vec<Clause>) -> Option<Clause> {
+        let frequency = clauses.iter().map(|clause| clause.frequency).sum();
+        let mut all = Clause {
+            atoms: clauses.into_iter().flat_map(|clause| clause.atoms).collect(),
+            frequency,
+        };
+        self.merge_equals(&mut all);
+        let shared = shared_part(&all.atoms).map(|atom| self.clause_of(atom));
+        cheapest(shared.into_iter().chain([all]))
+    }
+
+    fn clause_of(&self, atom: Atom) -> Clause {
+        Clause { frequency: self.frequency(&atom.bytes), atoms: vec![atom] }
+    }
+
+    fn frequency(&self, string: &[Masked]) -> f32 {
+        let spelled = string.iter().take_while(|byte| byte.is_spelled_out());
+        let lower: Vec<u8> = spelled.map(|byte| byte.value.to_ascii_lowercase()).collect();
+        (self.known)(&lower).map_or_else(|| masked::frequency(string), |known| known as f32)
+    }
+
+    fn merge_equals(&self, clause: &mut Clause) {
+        clause.atoms.sort_unstable_by(|a, b| a.bytes.cmp(&b.bytes));
+        clause.atoms.dedup_by(|later, kept| {
+            let is_equal = later.bytes == kept.bytes;
+            if is_equal {
+                kept.lead = kept.lead.or(later.lead);
+                clause.frequency -= self.frequency(&later.bytes);
+            }
+            is_equal
+        });
     }
 }
 
-fn plain_string(syntax: &Syntax) -> Option<Vec<u8>> {
-    let chars = syntax.root.sequence().iter().map(|node| match node {
-        Node::Char(c) if c.is_ascii() || !syntax.options.latin1 => Some(*c),
-        _ => None,
-    });
-    chars.collect::<Option<String>>().map(String::into_bytes)
-}
-
-/// Strings of which every match holds at least one.
-fn best_clause(formula: Formula) -> Option<Vec<Atom>> {
-    match formula {
-        Formula::Has(atom) => Some(vec![atom]),
-        Formula::And(subs) => cheapest(subs.into_iter().filter_map(best_clause)),
-        Formula::Or(subs) => {
-            let mut atoms = subs.into_iter().map(best_clause).collect::<Option<Vec<_>>>()?.concat();
-            atoms.sort_unstable();
-            atoms.dedup();
-            cheapest(shared_part(&atoms).map(|atom| vec![atom]).into_iter().chain([atoms]))
-        }
-    }
-}
-
-fn cheapest(clauses: impl Iterator<Item = Vec<Atom>>) -> Option<Vec<Atom>> {
-    // Searching for several strings is slower than for one, as if there were more false hits.
-    let cost = |atoms: &[Atom]| frequency(atoms) + if atoms.len() > 1 { 1e-4 } else { 0.0 };
-    clauses.map(|atoms| (cost(&atoms), atoms)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
-}
-
-/// The expected hits per byte of text.
-fn frequency(atoms: &[Atom]) -> f64 {
-    let bits = |atom: &Atom| atom.bytes.iter().take(8).map(|&byte| rarity(byte)).sum::<u32>();
-    atoms.iter().map(|atom| 1.0 / f64::from(1 << bits(atom).min(RARE_ENOUGH))).sum()
+fn cheapest(clauses: impl Iterator<Item = Clause>) -> Option<Clause> {
+    clauses.min_by(|a, b| a.cost().total_cmp(&b.cost()))
 }
 
 /// The longest string that all of a few `atoms` hold. It turns the spellings of `(?i)kernel`,
@@ -112,8 +230,8 @@ fn shared_part(atoms: &[Atom]) -> Option<Atom> {
         return None;
     }
     let in_all =
-        |part: &[u8]| others.iter().all(|a| a.bytes.windows(part.len()).any(|w| w == part));
-    let mut best: &[u8] = &[];
+        |part: &[Masked]| others.iter().all(|a| a.bytes.windows(part.len()).any(|w| w == part));
+    let mut best: &[Masked] = &[];
     for start in 0..first.bytes.len().min(32) {
         while let Some(longer) = first.bytes.get(start..=start + best.len())
             && longer.len() <= 16
@@ -122,7 +240,14 @@ fn shared_part(atoms: &[Atom]) -> Option<Atom> {
             best = longer;
         }
     }
-    let reach = atoms.iter().map(|a| a.reach.saturating_add(a.bytes.len() - best.len())).max()?;
-    let fold = atoms.iter().any(|atom| atom.fold);
-    (!best.is_empty()).then(|| Atom { bytes: best.to_vec(), fold, reach })
+    if best.is_empty() {
+        return None;
+    }
+    let mut all = Lead::default();
+    for Atom { bytes, mut lead } in atoms.iter().cloned() {
+        let offset = bytes.windows(best.len()).position(|part| part == best)?;
+        lead.push(ByteSet::of(bytes[..offset].iter().flat_map(|byte| byte.bytes())), offset);
+        all = all.or(lead);
+    }
+    Some(Atom { bytes: best.to_vec(), lead: all })
 }

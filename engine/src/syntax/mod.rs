@@ -13,6 +13,7 @@ mod byte_set;
 mod class;
 mod cursor;
 mod escapes;
+mod first_byte;
 mod hir;
 mod look;
 mod node;

@@ -140,7 +140,7 @@ impl Node {
     fn add_bytes(&self, latin1: bool, all: &mut ByteSet) {
         match self {
             Node::Char(c) if c.is_ascii() || latin1 => all.insert(*c as u8),
-            Node::Char(c) => c.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| all.insert(byte)),
+            Node::Char(c) => *all |= ByteSet::of(c.encode_utf8(&mut [0; 4]).bytes()),
             Node::Class(class) => {
                 *all |= class.first_bytes(latin1);
                 if !latin1 && !class.is_ascii() {
@@ -149,7 +149,11 @@ impl Node {
             }
             Node::Bytes(set) => *all |= **set,
             Node::AnyByte | Node::Backref { .. } => *all = ByteSet::ALL,
-            _ => self.children().iter().for_each(|child| child.add_bytes(latin1, all)),
+            _ => {
+                for child in self.children() {
+                    child.add_bytes(latin1, all);
+                }
+            }
         }
     }
 

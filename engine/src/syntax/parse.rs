@@ -308,7 +308,7 @@ impl<'a> Pass<'a> {
             return None;
         }
         let digits = self.cursor.take_while(|c| c.is_ascii_digit());
-        (!digits.is_empty()).then(|| digits.parse().unwrap_or(u32::MAX))
+        if digits.is_empty() { None } else { Some(digits.parse().unwrap_or(u32::MAX)) }
     }
 
     fn repeat(

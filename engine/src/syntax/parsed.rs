@@ -63,6 +63,11 @@ impl Syntax {
         Syntax { root, names: names.into(), options, source, irregular: None, is_bytewise: true }
     }
 
+    /// The options that it was read with. Smart case has become `ignore_case`, or is off.
+    pub fn options(&self) -> Options {
+        self.options.smart_case(false)
+    }
+
     /// Each group's name, by number. Group 0 is the whole match.
     pub fn group_names(&self) -> &[Option<String>] {
         &self.names
@@ -91,6 +96,12 @@ impl Syntax {
         let filter = |root| Syntax { options, ..self.with_regular_root(root) };
         let (whole, look_arounds) = relax::line_filters(&self.root, options.crlf);
         (filter(whole), look_arounds.into_iter().map(filter).collect())
+    }
+
+    /// A line filter that is larger than the first of those, and passes far fewer lines.
+    pub(crate) fn split_line_filter(&self) -> Option<Syntax> {
+        let root = relax::split_line_filter(&self.root, self.options)?;
+        Some(Syntax { options: self.options.line_mode(true), ..self.with_regular_root(root) })
     }
 
     fn with_regular_root(&self, root: Node) -> Syntax {

@@ -5,10 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::byte_set::ByteSet;
 use super::class::Class;
 use super::look::Look;
 use super::node::Node;
-use super::simplify;
+use super::{first_byte, simplify};
+use crate::options::Options;
 
 /// A group whose tree takes more memory than this is not copied for a backreference.
 const MAX_COPY_BYTES: usize = 64 << 10;
@@ -25,12 +27,28 @@ pub(super) fn regular(root: &Node) -> Node {
 /// Trees that never cross a line end, and match in each line that `root` matches as a text of its
 /// own. The first is `root` relaxed; the others are what its look-arounds must see.
 pub(super) fn line_filters(root: &Node, crlf: bool) -> (Node, Vec<Node>) {
-    let line_end = if crlf { Look::EndCrlf } else { Look::EndLine };
-    let mut relaxer = Relaxer::new(root, Some(line_end));
+    let mut relaxer = Relaxer::new(root, Some(line_end(crlf)));
     let mut parts = Vec::new();
     required_look_arounds(root, &mut parts);
     let whole = relaxer.node(root, false);
     (whole, parts.iter().take(MAX_FILTERS).map(|part| relaxer.node(part, false)).collect())
+}
+
+/// As the first of [`line_filters`], but [split](first_byte) by how a group and its copies start.
+pub(super) fn split_line_filter(root: &Node, options: Options) -> Option<Node> {
+    if root.memory() > MAX_COPY_BYTES {
+        return None;
+    }
+    let group = first_byte::remembered_group(root)?;
+    let branches = first_byte::parts().map(|bytes| {
+        let part = Some(Part { group, bytes, latin1: options.latin1 });
+        Relaxer { part, ..Relaxer::new(root, Some(line_end(options.crlf))) }.node(root, false)
+    });
+    Some(Node::Alternate(branches.collect()))
+}
+
+fn line_end(crlf: bool) -> Look {
+    if crlf { Look::EndCrlf } else { Look::EndLine }
 }
 
 fn required_look_arounds<'n>(node: &'n Node, found: &mut Vec<&'n Node>) {
@@ -50,6 +68,17 @@ struct Relaxer<'n> {
     copies: usize,
     /// What the end of the text becomes, if the result is to stay within a line.
     line_end: Option<Look>,
+    part: Option<Part>,
+    /// Whether the copy at hand may differ from its group in case.
+    any_case: bool,
+}
+
+/// One branch of a split filter: the matches in which `group` starts with one of `bytes`.
+#[derive(Clone, Copy)]
+struct Part {
+    group: usize,
+    bytes: ByteSet,
+    latin1: bool,
 }
 
 impl<'n> Relaxer<'n> {
@@ -61,11 +90,16 @@ impl<'n> Relaxer<'n> {
             }
             stack.extend(node.children());
         }
-        Relaxer { groups, copies: 0, line_end }
+        Relaxer { groups, copies: 0, line_end, part: None, any_case: false }
     }
 
     /// A copy of a group stands at another place, where the group's conditions need not hold.
     fn node(&mut self, node: &Node, is_copy: bool) -> Node {
+        if let Some(part) = self.part
+            && let Some(relaxed) = self.node_of_part(node, is_copy, part)
+        {
+            return relaxed;
+        }
         match (node, self.line_end) {
             (Node::Around { .. } | Node::ResetStart, _) => Node::Empty,
             (Node::Look(_), _) if is_copy => Node::Empty,
@@ -88,6 +122,31 @@ impl<'n> Relaxer<'n> {
             (Node::Bytes(set), Some(_)) => simplify::bytes(set.without(b'\n')),
             (leaf, _) => leaf.clone(),
         }
+    }
+
+    /// `None` if `node` is relaxed as in any filter.
+    fn node_of_part(&mut self, node: &Node, is_copy: bool, part: Part) -> Option<Node> {
+        let coarse = |class: Class| {
+            first_byte::coarse(&class.without('\n'..='\n'), self.any_case, part.latin1)
+        };
+        let (group, relaxed) = match *node {
+            Node::Char(c) => return Some(coarse(Class::of(c))),
+            Node::Class(ref class) => return Some(coarse(class.clone())),
+            Node::Bytes(_) if self.any_case => return Some(Node::AnyByte),
+            Node::Group { index, ref sub } if !is_copy => (index, self.node(sub, false)),
+            Node::Backref { index, ignore_case } if !is_copy => {
+                self.any_case = ignore_case;
+                let copy = self.copy(index);
+                self.any_case = false;
+                (index, copy)
+            }
+            _ => return None,
+        };
+        Some(if group == part.group {
+            first_byte::starting_with(relaxed, part.bytes)
+        } else {
+            relaxed
+        })
     }
 
     fn copy(&mut self, group: usize) -> Node {

@@ -18,8 +18,9 @@ impl Answered {
         Algorithm::ALL.iter().map(|algorithm| format!("{algorithm:?}")).zip(self.0).collect()
     }
 
-    pub fn assert_all_took_part(&self) {
-        assert!(self.0.iter().all(|&count| count > 0), "{:?}", self.counts());
+    pub fn assert_all_took_part(&self, but: Option<Algorithm>) {
+        let took_part = |(&algorithm, count)| count > 0 || Some(algorithm) == but;
+        assert!(Algorithm::ALL.iter().zip(self.0).all(took_part), "{:?}", self.counts());
     }
 }
 
