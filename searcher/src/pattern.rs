@@ -2,8 +2,14 @@
 
 use csearch_engine::syntax::{Look, Node, Syntax};
 use csearch_engine::{BacktrackRegex, Memory, Options, Regex, RegexSet};
+use csearch_indexer::{Index, Segment};
 
 use crate::error::Result;
+
+/// About the size of the index's blocks, allowing for the many files that are smaller than one.
+const BLOCK_BYTES: f64 = 4096.0;
+/// A string's frequency is judged by this many of its trigrams.
+const MOST_TRIGRAMS: usize = 16;
 
 /// What patterns may do, beyond the engine's [`Options`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,9 +55,9 @@ impl Pattern {
         let spans_lines =
             dialect.multi_line && sees_past_line(Syntax::parse(patterns, whole)?.root());
         if dialect.many && !spans_lines {
-            match RegexSet::new(patterns, by_line) {
-                Ok(set) => return Ok(Pattern { compiled: Compiled::Set(set), spans_lines }),
-                Err(error) if !dialect.backtrack => return Err(error.into()),
+            match compile_many(patterns, by_line) {
+                Ok(compiled) => return Ok(Pattern { compiled, spans_lines }),
+                Err(error) if !dialect.backtrack => return Err(error),
                 Err(_) => {}
             }
         }
@@ -78,6 +84,18 @@ impl Pattern {
         }
     }
 
+    /// Lets the counts of `index` decide which of the pattern's strings the matcher skips ahead to.
+    pub(crate) fn choose_literals(&self, index: &Index) {
+        let regex = match &self.compiled {
+            Compiled::Linear(regex) => regex,
+            Compiled::Backtrack(regex) => regex.relaxed(),
+            Compiled::Set(_) => return,
+        };
+        if let Some(largest) = index.segments().iter().max_by_key(|segment| segment.block_count()) {
+            regex.choose_literals_by(&|string| frequency(largest, string));
+        }
+    }
+
     /// The syntax tree of each alternative.
     pub(crate) fn trees(&self) -> Vec<&Node> {
         match &self.compiled {
@@ -86,6 +104,33 @@ impl Pattern {
             Compiled::Backtrack(regex) => vec![regex.syntax().root()],
         }
     }
+}
+
+/// A list of names is found in one pass, with no automaton. Other patterns each get their own.
+fn compile_many(patterns: &[impl AsRef<str>], mut options: Options) -> Result<Compiled> {
+    if let Ok(joined) = Syntax::parse(patterns, options) {
+        // Smart case goes by all the patterns together.
+        options = joined.options();
+        if joined.group_names().len() == 1
+            && let Ok(regex) = Regex::from_syntax(joined)
+            && regex.is_literal()
+        {
+            return Ok(Compiled::Linear(regex));
+        }
+    }
+    Ok(Compiled::Set(RegexSet::new(patterns, options)?))
+}
+
+/// About how often `string` occurs per byte of the text, going by its rarest trigram.
+fn frequency(segment: &Segment, string: &[u8]) -> Option<f64> {
+    let blocks_with = |trigram: &[u8]| {
+        let key = u32::from_be_bytes([0, trigram[0], trigram[1], trigram[2]]);
+        segment.lists(key..=key).ok().map(|lists| lists.blocks)
+    };
+    let blocks = string.windows(3).take(MOST_TRIGRAMS).filter_map(blocks_with).min()?;
+    let share = (blocks as f64 + 0.5) / (f64::from(segment.block_count()) + 1.0);
+    // Scattered at random, this many to a block would leave that share of the blocks with none.
+    Some(-(1.0 - share.min(0.9999)).ln() / BLOCK_BYTES)
 }
 
 fn sees_past_line(root: &Node) -> bool {

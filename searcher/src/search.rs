@@ -61,6 +61,9 @@ fn search_files(
 ) -> Result<Stats> {
     let (start, mut stats) = (Instant::now(), Stats::default());
     let queries = Queries::new(request);
+    if let Some(index) = index {
+        request.pattern.choose_literals(index);
+    }
     stats.plan_time = start.elapsed();
 
     let mut targets = Vec::new();

@@ -53,6 +53,9 @@ impl<'a> Listing<'a> {
         let mut listing =
             Listing { summary: Summary::default(), parts: Vec::new(), weight: Some(0) };
         listing.add(troubles.into_iter().map(Err).collect());
+        if let Some((index, pattern)) = index.zip(needs.pattern) {
+            pattern.choose_literals(index);
+        }
         let context = index.filter(|_| !options.one_file_system).map(|index| Context {
             index,
             walker: &walker,
