@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use csearch_indexer::{Entry, Index, Kind, Progress, Source};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use tantivy::indexer::UserOperation;
 use tantivy::{IndexWriter, Term};
 
 use crate::error::{Error, Result};
@@ -178,14 +177,13 @@ fn add(index: &Index, task: &Task<'_>, writer: &IndexWriter, stop: &AtomicBool) 
         definitions = found;
     }
     let file = FileKey::new(&entry.path, entry.stamp);
-    let mut operations = Vec::new();
     if task.is_outdated {
-        operations.push(UserOperation::Delete(Term::from_field_u64(FILE, file.0)));
+        writer.delete_term(Term::from_field_u64(FILE, file.0));
     }
-    operations.push(UserOperation::Add(Marker::document(file, definitions.is_none())));
+    // One at a time: the writer's queue holds 10,000 items, however large each is.
+    writer.add_document(Marker::document(file, definitions.is_none()))?;
     for definition in definitions.iter().flatten() {
-        operations.push(UserOperation::Add(schema::document(file, definition)));
+        writer.add_document(schema::document(file, definition))?;
     }
-    writer.run(operations)?;
     Ok(true)
 }
