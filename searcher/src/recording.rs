@@ -14,6 +14,8 @@ use crate::sink::{File, Found, Line, Sink, Span};
 pub struct Recording {
     /// What could not be searched.
     pub problems: Vec<Error>,
+    /// Past this many bytes, it ends the search.
+    limit: Option<usize>,
     files: Vec<RecordedFile>,
     lines: Vec<RecordedLine>,
     text: Vec<u8>,
@@ -37,6 +39,17 @@ struct RecordedLine {
 }
 
 impl Recording {
+    /// One that ends the search once it holds more than `bytes`.
+    pub fn within(bytes: usize) -> Recording {
+        Recording { limit: Some(bytes), ..Recording::default() }
+    }
+
+    /// Whether it did, and so lacks some results.
+    pub fn is_overfull(&self) -> bool {
+        let bytes = self.text.len() + size_of_val(&self.lines[..]) + size_of_val(&self.spans[..]);
+        self.limit.is_some_and(|limit| bytes > limit)
+    }
+
     /// The document of each report, in their order. Ranking may give one document several.
     pub fn documents(&self) -> impl Iterator<Item = usize> {
         self.files.iter().map(|file| file.document)
@@ -85,7 +98,7 @@ impl Sink for Recording {
         });
         self.text.extend_from_slice(line.text);
         self.spans.extend_from_slice(line.spans);
-        ControlFlow::Continue(())
+        if self.is_overfull() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn end(&mut self, file: &File<'_>, found: &Found) -> ControlFlow<()> {

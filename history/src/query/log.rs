@@ -1,6 +1,7 @@
 //! Finding the commits that added or removed a matching line.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use csearch_indexer::path;
 use csearch_searcher::{Pattern, Request, Sieve};
@@ -10,6 +11,7 @@ use super::compare::{ChangedLine, Comparer};
 use super::matches::{Matches, check_cancel};
 use super::scope::Scope;
 use super::stats::Stats;
+use super::tallies::Tallies;
 use super::walk::{FileChange, Picker, Walk};
 use crate::commit::Commit;
 use crate::error::Result;
@@ -20,6 +22,8 @@ use crate::revision::Revision;
 /// commits come at once, and grow, as the versions of a file are quickest to read together.
 const FIRST_ROUND: usize = 64;
 const LARGEST_ROUND: usize = 16 << 10;
+/// They shrink again if their lines take more than this.
+const BYTES_PER_ROUND: usize = 64 << 20;
 const CHANGES_PER_TASK: usize = 64;
 
 /// Which commits and lines a log reports. The default is all, newest first.
@@ -59,7 +63,7 @@ pub struct LogEntry {
 impl History {
     /// Calls `each` for the commits that `revisions` reach in which some file's selected lines
     /// differ, as a multiset, from those in the parent. A file is followed through a rename.
-    /// Of `request`, what counts is its patterns, its filter, `spans` and `cancel`.
+    /// Of `request`, what counts is its patterns, its filter, `spans`, `memory` and `cancel`.
     pub fn log(
         &self,
         revisions: &[Revision],
@@ -70,13 +74,23 @@ impl History {
     ) -> Result<Stats> {
         let (mut stats, walk) = (Stats::default(), Walk::new(self, revisions)?);
         let matches = Matches::find(&self.store, request, &mut stats)?;
-        let commits = commits_in_order(&walk, revisions, options);
+        let tallies = Tallies::new(&matches);
+        let commits = match request.threads {
+            Some(1) => commits_in_order(&walk, revisions, options),
+            _ => {
+                let order = || commits_in_order(&walk, revisions, options);
+                let (commits, tallied) = rayon::join(order, || tallies.work_out_all());
+                tallied.map(|()| commits)?
+            }
+        };
         let is_root = |&commit: &u32| walk.graph.parents(commit).is_empty();
         stats.is_shallow = self.is_shallow() && commits.iter().any(is_root);
         let by_author = options.author.clone().map(Request::new);
         let mut authors = by_author.as_ref().map(Sieve::new);
-        let mut picker = Picker::new(&walk, request, scope, &matches);
+        let mut picker = Picker::new(&walk, request, scope, &tallies);
         let (mut commits, mut round) = (commits.into_iter(), FIRST_ROUND);
+        let affordable =
+            request.memory.map_or(BYTES_PER_ROUND, |limit| BYTES_PER_ROUND.min(limit / 8));
         loop {
             let (taken, mut changes) = picker.take(&mut commits, round, &mut stats)?;
             if taken.is_empty() {
@@ -87,8 +101,9 @@ impl History {
             if let Some(authors) = &mut authors {
                 changes.retain(|change| is_by(authors, &details[change.commit]));
             }
-            let mut lines = vec![Vec::new(); details.len()];
+            let (mut lines, mut bytes) = (vec![Vec::new(); details.len()], 1);
             for (commit, more) in self.compare(changes, request, scope, &matches, &mut stats)? {
+                bytes += weight(&more);
                 lines[commit].extend(more.into_iter().filter(|line| options.wants(line)));
             }
             for (commit, lines) in details.into_iter().zip(lines) {
@@ -96,7 +111,8 @@ impl History {
                     return Ok(stats);
                 }
             }
-            round = LARGEST_ROUND.min(4 * round);
+            round =
+                (round.saturating_mul(affordable) / bytes).clamp(1, LARGEST_ROUND.min(4 * round));
         }
     }
 
@@ -110,11 +126,17 @@ impl History {
         stats: &mut Stats,
     ) -> Result<Vec<(usize, Vec<ChangedLine>)>> {
         changes.sort_by(|a, b| path::compare(name(a), name(b)).then(b.commit.cmp(&a.commit)));
-        let new_comparer = || Comparer::new(self, request, matches);
+        let (new_comparer, held) = (|| Comparer::new(self, request, matches), AtomicUsize::new(0));
         let run = |comparer: &mut Comparer<'_>, task: &[FileChange<'_>]| -> Result<_> {
             let (mut lines, mut stats) = (Vec::new(), Stats::default());
             for change in task {
-                lines.push((change.commit, comparer.lines(change, scope, &mut stats)?));
+                let more = comparer.lines(change, scope, &mut stats)?;
+                if let Some(limit) = request.memory
+                    && held.fetch_add(weight(&more), Relaxed) > limit
+                {
+                    return Err(csearch_searcher::Error::Memory { limit }.into());
+                }
+                lines.push((change.commit, more));
                 check_cancel(request)?;
             }
             Ok((lines, stats))
@@ -150,6 +172,13 @@ fn commits_in_order(walk: &Walk<'_>, revisions: &[Revision], options: &LogOption
         commits.reverse();
     }
     commits
+}
+
+/// About the bytes that `lines` take.
+fn weight(lines: &[ChangedLine]) -> usize {
+    let own =
+        |line: &ChangedLine| line.text.len() + 2 * line.path.len() + size_of_val(&line.spans[..]);
+    size_of_val(lines) + lines.iter().map(own).sum::<usize>()
 }
 
 fn name<'c>(change: &'c FileChange<'_>) -> &'c [u8] {

@@ -1,8 +1,4 @@
-//! The lines of the dictionaries that match, and from them, how many each stored blob has.
-//!
-//! A blob has as many as its base, plus those that its script adds, less those that it drops. If it
-//! does neither, it has the very same ones, and shares the base's *origin*. So a commit that replaces
-//! a blob by another of the same origin changed no matching line, and neither needs to be rebuilt.
+//! The lines of the dictionaries that match, and the blobs that may therefore have one.
 
 use csearch_searcher::{Binary, Clue, Request, Sieve};
 use rayon::prelude::*;
@@ -12,7 +8,6 @@ use super::contents::Blob;
 use super::stats::Stats;
 use crate::bits::Bits;
 use crate::error::Result;
-use crate::store::edits::{self, Action};
 use crate::store::records::{BlobKind, BlobRecord, Piece};
 use crate::store::segment::{Segment, Table};
 use crate::store::snapshot::Snapshot;
@@ -24,22 +19,13 @@ const BLOCKS_PER_TASK: usize = 32;
 type LinesByFamily = FxHashMap<u32, Bits>;
 
 pub(super) struct Matches<'s> {
-    store: &'s Snapshot,
+    pub store: &'s Snapshot,
     /// `None` if any line may match.
     lines: Option<LinesByFamily>,
     /// Whether those are just the lines that the request selects.
-    is_exact: bool,
+    pub is_exact: bool,
     /// The blobs whose family has a matching line, and those of which nothing is known.
     hopeful: Bits,
-}
-
-/// What is known of the matching lines of one blob.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Tally {
-    /// Zero only if it has none.
-    pub count: u32,
-    /// Blobs with the same origin have the same matching lines.
-    origin: u32,
 }
 
 impl<'s> Matches<'s> {
@@ -48,7 +34,7 @@ impl<'s> Matches<'s> {
         let names_encoding = request.unindexed.encoding.is_some();
         let clue = Clue::of(request).filter(|_| !names_encoding);
         let lines = match &clue {
-            Some(clue) => matching_lines(store, clue, stats)?,
+            Some(clue) => matching_lines(store, clue, request.threads, stats)?,
             None => None,
         };
         check_cancel(request)?;
@@ -103,6 +89,7 @@ pub(super) fn check_cancel(request: &Request) -> Result<()> {
 fn matching_lines(
     store: &Snapshot,
     clue: &Clue,
+    threads: Option<usize>,
     stats: &mut Stats,
 ) -> Result<Option<LinesByFamily>> {
     let (query, mut blocks) = (clue.trigrams(), Vec::new());
@@ -111,7 +98,8 @@ fn matching_lines(
         blocks.extend(candidates.iter().map(|block| (segment, block)));
     }
     stats.candidate_blocks = blocks.len() as u64;
-    let parts: Result<Option<Vec<_>>> = if blocks.len() <= 2 * BLOCKS_PER_TASK {
+    let parts: Result<Option<Vec<_>>> = if blocks.len() <= 2 * BLOCKS_PER_TASK || threads == Some(1)
+    {
         [scan(&mut clue.sieve(), &blocks)].into_iter().collect()
     } else {
         blocks.par_chunks(BLOCKS_PER_TASK).map_init(|| clue.sieve(), scan).collect()
@@ -153,71 +141,4 @@ fn scan(sieve: &mut Sieve<'_>, blocks: &[(&Segment, u32)]) -> Result<Option<Hits
         }
     }
     Ok(Some(hits))
-}
-
-/// The tallies that have been worked out so far.
-pub(super) struct Tallies<'m> {
-    matches: &'m Matches<'m>,
-    /// For each blob, its count plus one and its origin. Zeroed memory costs nothing until it is used.
-    known: Vec<(u32, u32)>,
-}
-
-impl<'m> Tallies<'m> {
-    pub fn new(matches: &'m Matches<'m>) -> Tallies<'m> {
-        Tallies { matches, known: vec![(0, 0); matches.store.counts.blobs as usize] }
-    }
-
-    pub fn may_match(&mut self, blob: Blob) -> Result<bool> {
-        let Blob::Stored(number) = blob else { return Ok(true) };
-        Ok(self.of(number)?.count > 0)
-    }
-
-    #[inline]
-    pub fn of(&mut self, blob: u32) -> Result<Tally> {
-        if !self.matches.is_hopeful(blob) {
-            return Ok(Tally::default());
-        }
-        if let (count @ 1.., origin) = self.known[blob as usize] {
-            return Ok(Tally { count: count - 1, origin });
-        }
-        let tally = self.work_out(blob)?;
-        self.known[blob as usize] = (tally.count.saturating_add(1), tally.origin);
-        Ok(tally)
-    }
-
-    fn work_out(&mut self, blob: u32) -> Result<Tally> {
-        let (matches, store) = (self.matches, self.matches.store);
-        let record = store.blob(blob)?;
-        let Some(lines) = matches.lines_of(record.family).filter(|_| record.kind.is_stored())
-        else {
-            return Ok(Tally { count: 1, origin: blob });
-        };
-        // An encoded blob counts each reading once, which says little about the lines it selects.
-        let mut is_own = !matches.is_exact || record.kind != BlobKind::Plain;
-        let mut tally = Tally::default();
-        if let Some(number) = record.base {
-            let base = store.blob(number)?;
-            // Depths fall, and are small, so the recursion is shallow.
-            if base.depth >= record.depth.min(u8::MAX.into()) {
-                return Err(store.inconsistent());
-            }
-            is_own |= base.kind != BlobKind::Plain;
-            tally = self.of(number)?;
-        }
-        let outcome = edits::steps(store.script(blob)?, |action, ids| {
-            let count = if action == Action::Copy { 0 } else { lines.count_in(ids) };
-            is_own |= count > 0;
-            tally.count = match action {
-                Action::Drop => tally.count.checked_sub(count)?,
-                _ => tally.count.checked_add(count)?,
-            };
-            Some(())
-        });
-        outcome.ok_or_else(|| store.inconsistent())?;
-        Ok(match tally.count {
-            0 => Tally::default(),
-            count if is_own => Tally { count, origin: blob },
-            _ => tally,
-        })
-    }
 }

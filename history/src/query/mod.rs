@@ -1,6 +1,6 @@
 //! Answering questions about a history.
 //!
-//! `matches` runs the pattern once over the dictionaries, and from that tells for any stored blob
+//! `matches` runs the pattern once over the dictionaries, and `tallies` tells for any stored blob
 //! how many of its lines match. `search` joins this with the `trees` of some revisions, and has the
 //! searcher verify the files that remain. `log` and `trend` join it with the changes along a `walk`.
 //! What the store lacks is read from git and taken to be a candidate, so it is only slower.
@@ -13,6 +13,7 @@ mod matches;
 mod scope;
 mod search;
 mod stats;
+mod tallies;
 mod trees;
 mod trend;
 mod walk;

@@ -15,9 +15,10 @@ use csearch_searcher::{
 use rustc_hash::FxHashMap;
 
 use super::contents::{Blob, Contents, Entry};
-use super::matches::{Matches, Tallies, check_cancel};
+use super::matches::{Matches, check_cancel};
 use super::scope::Scope;
 use super::stats::Stats;
+use super::tallies::Tallies;
 use super::trees::Trees;
 use crate::error::Result;
 use crate::history::History;
@@ -27,6 +28,8 @@ use crate::revision::Revision;
 /// first revision, or this many in all its revisions together.
 const MOST_FURTHER_FILES: usize = 8 << 10;
 const MOST_LISTED: usize = 8 << 20;
+/// If its results take more than this, or than the request allows, it is searched again in halves.
+const MOST_RECORDED: usize = 512 << 20;
 
 /// Receives the results of some revisions, in their order.
 pub trait RevisionSink: Sink {
@@ -55,6 +58,16 @@ impl<'r, 'h> Batch<'r, 'h> {
         self.revisions.push((revision, entries.into_iter().map(number).collect()));
     }
 
+    fn halves(&self) -> [Batch<'r, 'h>; 2] {
+        let entries: FxHashMap<_, _> = self.files.iter().map(|(entry, at)| (at, entry)).collect();
+        let mut halves = [Batch::default(), Batch::default()];
+        for (at, (revision, files)) in self.revisions.iter().enumerate() {
+            let files = files.iter().map(|file| entries[file].clone()).collect();
+            halves[2 * at / self.revisions.len()].add(revision, files);
+        }
+        halves
+    }
+
     fn is_full(&self) -> bool {
         let first = self.revisions.first().map_or(0, |(_, files)| files.len());
         self.files.len() >= first + MOST_FURTHER_FILES || self.listed >= MOST_LISTED
@@ -73,7 +86,7 @@ impl History {
     ) -> Result<Stats> {
         let mut stats = Stats::default();
         let matches = Matches::find(&self.store, request, &mut stats)?;
-        let mut tallies = Tallies::new(&matches);
+        let tallies = Tallies::new(&matches);
         let mut trees = Trees::new(self, |blob| matches.is_hopeful(blob));
         let mut batch = Batch::default();
         for (count, revision) in (1..).zip(revisions) {
@@ -106,8 +119,7 @@ impl History {
         sink: &mut dyn RevisionSink,
         stats: &mut Stats,
     ) -> Result<ControlFlow<()>> {
-        let file_count = batch.files.len();
-        let (mut versions, numbers) = self.versions(batch.files, request, scope, stats)?;
+        let (mut versions, numbers) = self.versions(&batch.files, request, scope)?;
         let mut search = |versions: &Versions<'_>, sink: &mut dyn Sink| -> Result<()> {
             let done = search_documents(versions, request, sink)?;
             stats.verified += done.candidate_files;
@@ -118,17 +130,27 @@ impl History {
             for document in &mut versions.documents {
                 document.shown = shown(revision, document);
             }
+            stats.missing_files += versions.missing;
             sink.revision(revision);
             let mut sink = Watched { sink, flow: ControlFlow::Continue(()) };
             search(&versions, &mut sink)?;
             return Ok(sink.flow);
         }
-        let mut recording = Recording::default();
+        let mut recording = Recording::within(request.memory.unwrap_or(MOST_RECORDED));
         search(&versions, &mut recording)?;
+        if recording.is_overfull() {
+            drop((recording, versions));
+            let [first, second] = batch.halves();
+            return match self.search_batch(first, request, scope, sink, stats)? {
+                ControlFlow::Continue(()) => self.search_batch(second, request, scope, sink, stats),
+                enough => Ok(enough),
+            };
+        }
+        stats.missing_files += versions.missing;
         for problem in recording.problems.drain(..) {
             sink.problem(problem);
         }
-        let mut reports_of = vec![Vec::new(); file_count];
+        let mut reports_of = vec![Vec::new(); batch.files.len()];
         for (report, document) in recording.documents().enumerate() {
             reports_of[numbers[document] as usize].push((report, document));
         }
@@ -151,23 +173,22 @@ impl History {
     /// Those of `files` that can be searched, in path order, and the number of each.
     fn versions(
         &self,
-        files: FxHashMap<Entry<'_>, u32>,
+        files: &FxHashMap<Entry<'_>, u32>,
         request: &Request,
         scope: &Scope,
-        stats: &mut Stats,
     ) -> Result<(Versions<'_>, Vec<u32>)> {
-        let mut files: Vec<_> = files.into_iter().collect();
+        let mut files: Vec<_> = files.iter().map(|(entry, &at)| (entry.clone(), at)).collect();
         files.sort_unstable_by(|(a, _), (b, _)| {
             path::compare(&a.path, &b.path).then(a.blob.cmp(&b.blob))
         });
         let (entries, numbers): (Vec<_>, Vec<_>) = files.into_iter().unzip();
-        let (documents, blobs, idle) = Default::default();
+        let (documents, blobs, missing, idle) = Default::default();
         let (mut versions, mut kept) =
-            (Versions { history: self, documents, blobs, idle }, Vec::new());
+            (Versions { history: self, documents, blobs, missing, idle }, Vec::new());
         for ((entry, size), number) in entries.iter().zip(self.sizes(&entries)?).zip(numbers) {
             let document = scope.document(&self.root, &entry.path);
             match size {
-                None => stats.missing_files += u64::from(Sieve::new(request).accepts(&document)),
+                None => versions.missing += u64::from(Sieve::new(request).accepts(&document)),
                 Some(size) if request.unindexed.max_filesize.is_some_and(|limit| size > limit) => {}
                 Some(_) => {
                     versions.documents.push(document);
@@ -189,6 +210,8 @@ struct Versions<'h> {
     history: &'h History,
     documents: Vec<Document>,
     blobs: Vec<Blob>,
+    /// How many more there would be, if their bytes were to be had.
+    missing: u64,
     idle: Mutex<Vec<Contents<'h>>>,
 }
 

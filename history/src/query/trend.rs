@@ -6,6 +6,7 @@ use super::compare::Comparer;
 use super::matches::{Matches, check_cancel};
 use super::scope::Scope;
 use super::stats::Stats;
+use super::tallies::Tallies;
 use super::walk::{Picker, Walk};
 use crate::error::Result;
 use crate::history::History;
@@ -38,7 +39,8 @@ impl History {
         let (mut stats, walk) =
             (Stats::default(), Walk::new(self, std::slice::from_ref(revision))?);
         let matches = Matches::find(&self.store, request, &mut stats)?;
-        let mut picker = Picker::new(&walk, request, scope, &matches);
+        let tallies = Tallies::new(&matches);
+        let mut picker = Picker::new(&walk, request, scope, &tallies);
         let mut comparer = Comparer::new(self, request, &matches);
         let newest_first: Vec<_> = walk.graph.first_parents(walk.starts[0]).collect();
         let (mut commits, mut points, mut lines) =
@@ -53,7 +55,7 @@ impl History {
                 for (side, sign) in [(change.old, -1), (change.new, 1)] {
                     let Some(entry) = side.filter(|entry| !entry.is_link) else { continue };
                     let count = match matches.decides(entry.blob)? {
-                        Some((number, _)) => picker.tallies.of(number)?.count as usize,
+                        Some((number, _)) => tallies.of(number)?.count as usize,
                         None => comparer
                             .search(entry.blob, &mut stats)?
                             .map_or(0, |file| file.selected.len()),

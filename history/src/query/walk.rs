@@ -6,9 +6,9 @@ use csearch_searcher::{Request, Sieve};
 use rustc_hash::FxHashMap;
 
 use super::contents::Entry;
-use super::matches::{Matches, Tallies};
 use super::scope::Scope;
 use super::stats::Stats;
+use super::tallies::Tallies;
 use crate::commit::Commit;
 use crate::error::{Error, Result};
 use crate::git::commits::{self, Listed};
@@ -95,8 +95,7 @@ pub(super) struct Picker<'a, 'h> {
     walk: &'a Walk<'h>,
     scope: &'a Scope,
     sieve: Sieve<'a>,
-    matches: &'a Matches<'a>,
-    pub tallies: Tallies<'a>,
+    tallies: &'a Tallies<'a>,
 }
 
 impl<'a, 'h> Picker<'a, 'h> {
@@ -104,9 +103,9 @@ impl<'a, 'h> Picker<'a, 'h> {
         walk: &'a Walk<'h>,
         request: &'a Request,
         scope: &'a Scope,
-        matches: &'a Matches<'a>,
+        tallies: &'a Tallies<'a>,
     ) -> Picker<'a, 'h> {
-        Picker { walk, scope, sieve: Sieve::new(request), matches, tallies: Tallies::new(matches) }
+        Picker { walk, scope, sieve: Sieve::new(request), tallies }
     }
 
     /// Takes commits from `commits` until they have about `most` such changes. Returns those that
@@ -158,8 +157,8 @@ impl<'a, 'h> Picker<'a, 'h> {
 
     /// Rules out most changes by their numbers alone.
     #[inline]
-    fn may_matter(&mut self, Change { old, new }: Change) -> Result<bool> {
-        let is_hopeful = |side: Side| self.matches.is_hopeful(side.blob);
+    fn may_matter(&self, Change { old, new }: Change) -> Result<bool> {
+        let is_hopeful = |side: Side| self.tallies.matches.is_hopeful(side.blob);
         Ok(match old.zip(new) {
             _ if !old.is_some_and(is_hopeful) && !new.is_some_and(is_hopeful) => false,
             Some((old, new)) if old.path == new.path && old.is_link == new.is_link => {

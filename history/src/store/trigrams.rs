@@ -79,6 +79,9 @@ pub(crate) fn candidates(file: &Sections, query: &Trigrams) -> Result<Bits> {
             let start = file.seek(Table::Trigrams, |trigram: u32| Ok(trigram < *least))?;
             let end = file.seek(Table::Trigrams, |trigram: u32| Ok(trigram <= *greatest))?;
             for list in start..end {
+                if list > start && blocks.count_in(0..count) == count {
+                    break;
+                }
                 let (mut gaps, mut next) = (file.string(List::Postings, list)?, 0u32);
                 while let Some(gap) = varint::take(&mut gaps) {
                     let block = next.checked_add(gap).filter(|&block| block < count);

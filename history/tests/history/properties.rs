@@ -202,6 +202,26 @@ fn the_store_only_saves_work() {
 }
 
 #[test]
+fn results_that_outgrow_the_memory_come_all_the_same_or_are_refused() {
+    let repository = Repository::new();
+    for tag in 0..8 {
+        let text: String = (0..1000).map(|line| format!("{tag} {line} {:>300}\n", "key")).collect();
+        repository.commit("more", &[("f", text.as_bytes())]);
+        repository.git(&["tag", &format!("v{tag}")]);
+    }
+    let [history, ..] = repository.every_way();
+    let mut small = request("key");
+    small.memory = Some(2 << 20);
+    let (found, stats) = try_search(&history, &["v*"], &small).unwrap();
+    assert!(
+        found == try_search(&history, &["v*"], &request("key")).unwrap().0 && stats.verified > 8
+    );
+    let refusal =
+        try_log(&history, &["HEAD"], &small, &whole(), &LogOptions::default()).unwrap_err();
+    assert!(refusal.to_string().contains("memory"));
+}
+
+#[test]
 fn a_store_alone_has_every_file_and_the_true_trend() {
     on_random_histories(|_, generator, histories| {
         let (history, regex) = (&histories[3], Regex::new("alpha").unwrap());
