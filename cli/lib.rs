@@ -3,6 +3,7 @@
 
 mod autowatch;
 mod config;
+mod history;
 mod index;
 mod listen;
 mod platform;

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 use csearch_indexer::RootOptions;
 
+use crate::history::HistoryChoice;
 use crate::program::Common;
 
 const EXAMPLES: &str = "\
 Examples:
   csindex ~/src ~/work              add two roots
   csindex                           bring all roots up to date
+  csindex --history ~/src           index their git history too
   csindex --watch                   keep them so, and make searches instant
   csindex --exclude '*.min.js' .    leave some files out; the root remembers it
   csindex --why build/gen.c         ask why a file is not searched";
@@ -57,6 +59,8 @@ pub(super) struct Flags {
     #[arg(long)]
     pub verbose: bool,
 
+    #[command(flatten, next_help_heading = "Git history")]
+    pub history: HistoryChoice,
     #[command(flatten, next_help_heading = "Questions")]
     pub question: Question,
     /// Give the status as JSON
@@ -69,7 +73,7 @@ pub(super) struct Flags {
 }
 
 #[derive(Args)]
-#[group(multiple = false, conflicts_with_all = ["paths", "remove", "reset", "reread", "watch", "symbols", "no_symbols"])]
+#[group(multiple = false, conflicts_with_all = ["paths", "remove", "reset", "reread", "watch", "symbols", "no_symbols", "history", "no_history", "purge_history"])]
 pub(super) struct Question {
     /// Print the roots
     #[arg(long)]

@@ -18,6 +18,7 @@ pub(crate) use flags::TreeFlags;
 use flags::{Flags, Question};
 use indicatif::{DecimalBytes, HumanCount};
 
+use crate::history::upkeep;
 use crate::print::harmless;
 use crate::program::{self, Program, counted};
 
@@ -65,10 +66,12 @@ fn run() -> Result<u8> {
         list_skipped(&index)?;
     }
     update_symbols(&dir, flags.quiet)?;
+    let is_whole = upkeep::update(CSINDEX, &index, &flags.history, &flags.paths, flags.quiet)?;
     if flags.watch {
+        upkeep::watch(&dir, Some(CSINDEX));
         watch(&dir, flags.quiet)?;
     }
-    Ok(0)
+    Ok(if is_whole { 0 } else { 2 })
 }
 
 fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
@@ -83,6 +86,7 @@ fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
     }
     flags.remove.iter().try_for_each(|root| writer.remove(root))?;
     add_roots(writer, &flags.paths, &flags.tree)?;
+    upkeep::choose(writer, &flags.history, &flags.paths)?;
     if flags.symbols || flags.no_symbols {
         writer.want_symbols(flags.symbols);
     }
@@ -195,6 +199,7 @@ fn watch(dir: &Path, quiet: bool) -> Result<(), Error> {
 
 /// There is nobody to tell of trouble: the searches meet it too, and report it.
 fn watch_in_background(dir: &Path, idle: Duration) -> Result<()> {
+    upkeep::watch(dir, None);
     let terms = Background { program: std::env::current_exe()?, idle };
     let report = |event: WatchEvent<'_>| {
         if let WatchEvent::Updated(_) = event {

@@ -8,6 +8,7 @@ use csearch_indexer::{Basis, Decoding, Index, Root, Skip, Verdict, path};
 use csearch_symbols::Symbols;
 use indicatif::DecimalBytes;
 
+use crate::history::upkeep;
 use crate::print::harmless;
 use crate::program::Program;
 
@@ -22,6 +23,7 @@ pub(super) fn list(index: &Index) -> Result<u8> {
 
 pub(super) fn check(index: &Index) -> Result<u8> {
     index.check()?;
+    upkeep::check(index)?;
     match Symbols::open(index) {
         Err(csearch_symbols::Error::Absent) => {}
         symbols => symbols?.check()?,

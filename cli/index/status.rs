@@ -10,6 +10,7 @@ use indicatif::{DecimalBytes, HumanCount, HumanDuration};
 use serde_json::{Value, json};
 
 use super::flags::spell;
+use crate::history::upkeep::{self, Stored};
 use crate::print::harmless;
 use crate::program::counted;
 
@@ -26,6 +27,7 @@ pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
         is_watched: Watcher::is_running(index.dir()),
         watcher: Watcher::status(index.dir()),
         symbols: symbol_counts(index)?,
+        history: upkeep::status(index)?,
     };
     let mut out = io::stdout();
     if as_json {
@@ -46,6 +48,7 @@ struct Status<'a> {
     watcher: Option<WatchStatus>,
     /// The definitions, and the files that were over a limit.
     symbols: Option<(u64, u64)>,
+    history: Vec<Stored>,
 }
 
 impl Status<'_> {
@@ -70,6 +73,7 @@ impl Status<'_> {
             "skipped": self.skipped,
             "rule_faults": index.rule_faults().iter().map(ToString::to_string).collect::<Value>(),
             "symbols": self.symbols.map(symbols),
+            "history": self.history,
         })
     }
 
@@ -100,6 +104,7 @@ impl Status<'_> {
         rows.extend(index.rule_faults().iter().map(|fault| ("rules", fault.to_string())));
         rows.push(("watcher", describe_watcher(self.is_watched, self.watcher)));
         rows.push(("symbols", self.symbols.map_or("none".to_owned(), describe_symbols)));
+        rows.extend(self.history.iter().map(|stored| ("history", stored.describe())));
         rows
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Json {
 
 /// The file whose messages are being written.
 struct Current {
-    /// As JSON.
+    /// As JSON, and after it the field for the revision if there is one.
     path: Vec<u8>,
     start: Instant,
     /// How much had been printed before it.
@@ -60,7 +60,10 @@ impl Json {
 
     fn begin(&mut self, out: &mut Out, file: &File<'_>) -> &Current {
         self.current.get_or_insert_with(|| {
-            let (path, printed) = (messages::data(&file.shown), out.written());
+            let (mut path, printed) = (messages::data(out.split_revision(file).1), out.written());
+            if let Some(revision) = &out.revision {
+                path.extend(format!(r#","revision":{}"#, json!(revision)).bytes());
+            }
             send(out, |buffer| messages::begin(buffer, &path));
             Current { path, start: Instant::now(), printed }
         })
@@ -72,7 +75,7 @@ pub(super) fn summary(out: &mut Out, tally: &Tally, elapsed: Duration) {
 }
 
 /// On a terminal, what it would obey gets one of JSON's own escapes.
-fn send(out: &mut Out, write: impl FnOnce(&mut Vec<u8>)) {
+pub(crate) fn send(out: &mut Out, write: impl FnOnce(&mut Vec<u8>)) {
     let start = out.buffer.len();
     write(&mut out.buffer);
     if out.style.is_terminal {

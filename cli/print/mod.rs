@@ -15,11 +15,12 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use csearch_searcher::{Error, File, Found, Line, Order, Report, Request, Sink, Stats};
+pub(crate) use json::send as send_json;
 pub(crate) use lines::Layout;
 pub(crate) use links::{Links, hostname, wsl_prefix};
 use messages::Tally;
-use out::{Out, Paint, Place};
-pub(crate) use out::{Style, harmless};
+use out::Place;
+pub(crate) use out::{Out, Paint, Style, harmless};
 pub(crate) use palette::{Palette, color_specs};
 pub(crate) use patch::{PATCH_CONTEXT, Patch};
 pub(crate) use patch_names::Names;
@@ -78,6 +79,15 @@ impl Printer {
             found_any: false,
             failed: false,
         }
+    }
+
+    /// The files from now on are of this revision.
+    pub fn set_revision(&mut self, name: &str) {
+        self.out.revision = Some(name.to_owned());
+    }
+
+    pub fn has_found(&self) -> bool {
+        self.found_any
     }
 
     /// Prints what is left, and returns the exit status.

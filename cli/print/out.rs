@@ -28,7 +28,7 @@ pub(crate) struct Style {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Paint {
+pub(crate) enum Paint {
     None,
     Path,
     Number,
@@ -38,7 +38,7 @@ pub(super) enum Paint {
 
 /// Where in a file a link leads. Both count from 1.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub line: u64,
     pub column: u64,
 }
@@ -47,9 +47,11 @@ impl Place {
     pub const TOP: Place = Place { line: 1, column: 1 };
 }
 
-pub(super) struct Out {
+pub(crate) struct Out {
     pub style: Style,
     pub buffer: Vec<u8>,
+    /// In a search of history, the revision that each file's name starts with, before a colon.
+    pub revision: Option<String>,
     flushed: u64,
     failure: Option<io::Error>,
     /// The current and the home directory, if paths are to be shortened.
@@ -61,7 +63,7 @@ impl Out {
         let near = style
             .is_terminal
             .then(|| [Some(".".into()), dirs::home_dir()].map(|dir| path::resolve(&dir?).ok()));
-        Out { style, buffer: Vec::new(), flushed: 0, failure: None, near }
+        Out { style, buffer: Vec::new(), revision: None, flushed: 0, failure: None, near }
     }
 
     /// Bytes of our own.
@@ -100,14 +102,31 @@ impl Out {
 
     #[inline]
     pub fn path(&mut self, file: &File<'_>, place: Place) {
-        let Some([here, home]) = &self.near else { return self.path_text(&file.shown) };
+        if self.near.is_none() && self.style.path_separator.is_none() {
+            return self.text(&file.shown, Paint::Path);
+        }
+        let (revision, shown) = self.split_revision(file);
+        if !revision.is_empty() {
+            self.text(revision, Paint::Number);
+        }
+        self.linked(file, place, |out| out.short_path(shown));
+    }
+
+    /// A file's revision with its colon, if it has one, and its path.
+    pub fn split_revision<'f>(&self, file: &'f File<'_>) -> (&'f [u8], &'f [u8]) {
+        file.shown.split_at(self.revision.as_ref().map_or(0, |name| name.len() + 1))
+    }
+
+    /// On a terminal, a path under the current or the home directory is shortened.
+    pub fn short_path(&mut self, shown: &[u8]) {
+        let Some([here, home]) = &self.near else { return self.path_text(shown) };
         let under = |dir: &Option<Vec<u8>>| {
-            path::relative(&file.shown, dir.as_ref()?).filter(|rest| !rest.is_empty())
+            path::relative(shown, dir.as_ref()?).filter(|rest| !rest.is_empty())
         };
         let short = under(here)
             .map(<[u8]>::to_vec)
             .or_else(|| under(home).map(|rest| path::join(b"~", rest)));
-        self.linked(file, place, |out| out.path_text(short.as_deref().unwrap_or(&file.shown)));
+        self.path_text(short.as_deref().unwrap_or(shown));
     }
 
     #[inline]

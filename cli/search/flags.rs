@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Command, CommandFactory, Parser, ValueEnum};
 
+use crate::history::HistoryFlags;
 use crate::index::TreeFlags;
 use crate::program::{Common, Program};
 
@@ -16,6 +17,8 @@ Examples:
   csearch TODO --not done --has '^import'  conditions on the line and on the file
   csearch 'old_(\\w+)' -r 'new_$1' --diff | git apply
   csearch --sym '^parse'                   definitions, after `csindex --symbols`
+  csearch --log old_name                   the commits that added or removed it
+  csearch --rev 'refs/tags/*' old_name     the releases that have it; `csindex --history` makes both fast
 
 Patterns use RE2's syntax. Exit status: 0 for a match, 1 for none, 2 for an error.
 Default flags go one to a line in $CSEARCH_CONFIG, or else in ~/.config/csearch/config.";
@@ -226,6 +229,8 @@ pub(super) struct Flags {
     #[arg(long, value_name = "URL", default_value = FILE_LINKS, help_heading = "Layout")]
     pub hyperlink_format: String,
 
+    #[command(flatten, next_help_heading = "Git history")]
+    pub history: HistoryFlags,
     #[command(flatten, next_help_heading = "Scanning directly, without the index")]
     pub tree: TreeFlags,
     #[command(flatten)]
@@ -291,6 +296,12 @@ pub(super) fn command(program: Program) -> Command {
     let command =
         command.about("Search files or standard input with a regex").after_help(CGREP_EXAMPLES);
     command.mut_args(|flag| {
-        if INDEX_ONLY.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }
+        if INDEX_ONLY.contains(&flag.get_id().as_str())
+            || flag.get_help_heading() == Some("Git history")
+        {
+            flag.hide(true)
+        } else {
+            flag
+        }
     })
 }

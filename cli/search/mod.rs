@@ -12,17 +12,17 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use borrowed::Borrowed;
 use csearch_engine::{Regex, syntax::Syntax};
 use csearch_indexer::{Error, Index, path};
 use csearch_searcher::{Stats, search, search_text};
 use flags::{Automaton, CGREP, CSEARCH, Flags};
 
-use crate::autowatch;
 use crate::print::{Format, Printer};
 use crate::program::{Program, counted};
 use crate::ripgrep::{filters, help};
+use crate::{autowatch, history};
 
 /// The most states that `--dot dfa` draws.
 const DRAWN_STATES: usize = 2000;
@@ -35,7 +35,7 @@ pub fn csearch() -> ExitCode {
     CSEARCH.exit(run::<true>(CSEARCH))
 }
 
-/// As [`csearch`], but leaves searches that use definitions to a program beside this one.
+/// As [`csearch`], but leaves searches that use definitions or history to a program beside this one.
 pub fn csearch_small() -> ExitCode {
     CSEARCH.exit(run::<false>(CSEARCH))
 }
@@ -48,9 +48,11 @@ pub fn cgrep() -> ExitCode {
 /// Without `IS_FULL`, nothing here leads to the parsers, so they are not linked.
 fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
     let mut flags = parse::flags(program)?;
-    if !IS_FULL && flags.uses_definitions() && program == CSEARCH {
+    let is_of_history = flags.history.are_given();
+    if !IS_FULL && (flags.uses_definitions() || is_of_history) && program == CSEARCH {
         return sibling::run();
     }
+    ensure!(IS_FULL || !is_of_history, "only csearch searches git history");
     let more = Borrowed::take_from(&mut flags)?;
     if flags.common.generate(|| borrowed::extend(flags::command(program)))? {
         return Ok(0);
@@ -84,7 +86,12 @@ fn run<const IS_FULL: bool>(program: Program) -> Result<u8> {
         false => flags.without_definitions(&patterns)?,
     };
     let mut request = flags.request(subject, &format, &more)?;
-    repositories::narrow(&flags.repo, index.as_ref(), &mut request.files)?;
+    let repositories = repositories::narrow(&flags.repo, index.as_ref(), &mut request.files)?;
+    if IS_FULL && is_of_history {
+        let (index, prints_stats, flags) = (index.as_ref(), flags.stats, &flags.history);
+        let search = history::Search { program, flags, index, repositories, request, prints_stats };
+        return search.run(format, style);
+    }
     request.read_streams = program == CGREP;
     let mut printer = Printer::new(program, format, style, &request, flags.stats);
     let search = if IS_FULL { search } else { search_text };
@@ -120,7 +127,11 @@ fn choose_sources(program: Program, flags: &mut Flags) -> Result<Option<Index>> 
         return Ok(None);
     }
     match flags.common.open_index() {
-        Err(Error::NoIndex(_) | Error::NoHome) if !flags.paths.is_empty() => Ok(None),
+        Err(Error::NoIndex(_) | Error::NoHome)
+            if !flags.paths.is_empty() || flags.history.are_given() =>
+        {
+            Ok(None)
+        }
         index => Ok(Some(index?)),
     }
 }

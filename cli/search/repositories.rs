@@ -6,13 +6,14 @@ use csearch_indexer::Index;
 use csearch_searcher::FileFilter;
 
 /// Confines `files` to the repositories whose name matches one of `patterns`, as `repo:` does.
+/// Returns their tops.
 pub(super) fn narrow(
     patterns: &[String],
     index: Option<&Index>,
     files: &mut FileFilter,
-) -> Result<()> {
+) -> Result<Vec<Vec<u8>>> {
     if patterns.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     let index = index.context("--repo needs an index; run `csindex DIR`")?.clone();
     let mut wanted = Vec::new();
@@ -25,9 +26,10 @@ pub(super) fn narrow(
     }
     wanted.sort_unstable();
     files.within(wanted.clone());
+    let tops = wanted.clone();
     // A repository inside another is not part of it.
     files.test(move |_, file| {
         matches!(index.repository_of(file), Ok(Some(found)) if wanted.binary_search(&found.dir).is_ok())
     });
-    Ok(())
+    Ok(tops)
 }

@@ -92,6 +92,14 @@ impl Flags {
         patterns: &[String],
         index: Option<&Index>,
     ) -> Result<Request> {
+        if self.history.are_given() && self.words.is_none() {
+            // The files of a revision are parsed as they are searched.
+            let mut request = self.for_patterns(patterns)?;
+            if self.sym.is_some() {
+                request.subject = Subject::Definitions(Vec::new());
+            }
+            return Ok(request);
+        }
         let symbols = match index.filter(|_| self.uses_definitions()).map(Symbols::open) {
             None | Some(Err(csearch_symbols::Error::Absent)) => {
                 return self.without_definitions(patterns);
@@ -246,7 +254,10 @@ impl Flags {
         Layout {
             heading: !self.vimgrep && !self.no_heading && (self.heading || is_for_people),
             line_number: !self.no_line_number
-                && (self.line_number || column || (is_for_people && style.names_counts)),
+                && (self.line_number
+                    || column
+                    || self.history.are_given()
+                    || (is_for_people && style.names_counts)),
             column,
             per_match: self.vimgrep,
             only_matching: self.only_matching,

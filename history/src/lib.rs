@@ -32,6 +32,7 @@ mod date;
 mod error;
 mod export;
 mod files;
+mod follower;
 mod git;
 mod graph;
 mod history;
@@ -47,6 +48,7 @@ pub use commit::Commit;
 pub use date::{parse_date, parse_end_date};
 pub use error::Error;
 pub use export::Exported;
+pub use follower::Follower;
 pub use history::History;
 pub use id::ObjectId;
 pub use query::{

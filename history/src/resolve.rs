@@ -13,7 +13,7 @@ use crate::git::program::Git;
 use crate::git::refs::{self, Ref};
 use crate::history::History;
 use crate::id::ObjectId;
-use crate::revision::{Revision, short_name, version_key};
+use crate::revision::{Revision, short_name};
 
 /// Where a name is looked for, in git's order.
 const PREFIXES: [&str; 5] = ["", "refs/", "refs/tags/", "refs/heads/", "refs/remotes/"];
@@ -188,6 +188,6 @@ fn in_version_order<'r>(refs: impl Iterator<Item = &'r Ref> + Clone) -> Vec<Revi
         Revision { full_name: Some(named.name.clone()), ..Revision::of_commit(name, named.commit) }
     };
     let mut revisions: Vec<_> = refs.map(revision).collect();
-    revisions.sort_by_cached_key(|revision| version_key(&revision.name));
+    Revision::sort_by_version(&mut revisions);
     revisions
 }

@@ -21,6 +21,11 @@ pub struct Revision {
 }
 
 impl Revision {
+    /// Sorts by name, with numbers by their value and a release after its candidates.
+    pub fn sort_by_version(revisions: &mut [Revision]) {
+        revisions.sort_by_cached_key(|revision| version_key(&revision.name));
+    }
+
     pub(crate) fn of_commit(name: &str, id: ObjectId) -> Revision {
         let name = short_name(name).to_owned();
         Revision { name, full_name: None, id, is_excluded: false, is_commit: true }
@@ -33,7 +38,7 @@ pub(crate) fn short_name(name: &str) -> &str {
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum VersionPart {
+enum VersionPart {
     Prerelease,
     End,
     Number(u128),
@@ -41,7 +46,7 @@ pub(crate) enum VersionPart {
 }
 
 /// A key that sorts `v1.9` before `v1.10-rc1`, that before `v1.10`, and that before `v1.10.1`.
-pub(crate) fn version_key(name: &str) -> Vec<VersionPart> {
+fn version_key(name: &str) -> Vec<VersionPart> {
     let (mut parts, mut rest) = (Vec::new(), name.as_bytes());
     while let Some(&first) = rest.first() {
         let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();

@@ -5,6 +5,7 @@ mod autowatch;
 mod faults;
 mod files;
 mod flags;
+mod history;
 mod life;
 mod model;
 mod output;
