@@ -27,7 +27,14 @@ type Choices = Vec<(Vec<u8>, bool)>;
 struct Listing {
     top: Vec<u8>,
     common_dir: Vec<u8>,
-    store: String,
+    /// A number rather than a name, so that no catalogue can lead out of the index.
+    store: u64,
+}
+
+impl Listing {
+    fn store_in(&self, dir: &Path) -> PathBuf {
+        dir.join(format!("{:016x}", self.store))
+    }
 }
 
 /// A repository whose history is indexed.
@@ -101,7 +108,7 @@ pub fn tracked(index: &Index) -> Result<Vec<Tracked>> {
     let listed = listings(&dir)?.into_iter().filter(|listing| wants(&choices, &listing.top));
     let tracked = |listing: Listing| Tracked {
         dir: path::to_os(&listing.top).into_owned(),
-        store: dir.join(listing.store),
+        store: listing.store_in(&dir),
     };
     Ok(listed.map(tracked).collect())
 }
@@ -146,7 +153,9 @@ pub fn refresh(index: &Index, problem: &mut dyn FnMut(Error)) -> Result<Vec<Trac
         files::save(&dir.join(CATALOGUE), &new)?;
     }
     for entry in dir.read_dir().at(&dir)?.flatten() {
-        if entry.path().is_dir() && !new.iter().any(|listing| entry.file_name() == *listing.store) {
+        if entry.path().is_dir()
+            && !new.iter().any(|listing| entry.path() == listing.store_in(&dir))
+        {
             fs::remove_dir_all(entry.path()).at(&entry.path())?;
         }
     }
@@ -156,8 +165,8 @@ pub fn refresh(index: &Index, problem: &mut dyn FnMut(Error)) -> Result<Vec<Trac
 fn listing<'l>(git: &Git, mut known: impl Iterator<Item = &'l Listing>) -> Listing {
     let common_dir = path::from_os(&git.common_dir).into_owned();
     let store = match known.find(|listing| listing.common_dir == common_dir) {
-        Some(listing) => listing.store.clone(),
-        None => format!("{:016x}", fastrand::u64(..)),
+        Some(listing) => listing.store,
+        None => fastrand::u64(..),
     };
     Listing { top: path::from_os(&git.top).into_owned(), common_dir, store }
 }
@@ -181,7 +190,6 @@ impl Opener {
         let Ok(git) = Git::at(top) else { return History::of_export(top) };
         let common_dir = path::from_os(&git.common_dir);
         let listing = self.listings.iter().find(|listing| listing.common_dir == *common_dir);
-        History::open(top, listing.map(|listing| self.dir.join(&listing.store)).as_deref())
-            .map(Some)
+        History::open(top, listing.map(|listing| listing.store_in(&self.dir)).as_deref()).map(Some)
     }
 }
