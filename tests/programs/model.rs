@@ -83,7 +83,7 @@ fn change(site: &Site, rng: &mut Rng, held: &mut Option<File>, may_mount: bool) 
         29 => format!("echo {word} >> {outside}; mount --bind {outside} {file}"),
         30 => format!("echo {word} >> ../shelf/a/b"),
         31 => format!("mkdir -p {path} && mount --bind {other} {path}"),
-        _ => format!("umount -l \"$(grep -o \" $PWD/[^ ]*\" /proc/mounts | tail -1 | cut -c2-)\""),
+        _ => r#"umount -l "$(grep -o " $PWD/[^ ]*" /proc/mounts | tail -1 | cut -c2-)""#.to_owned(),
     };
     site.run(&command);
     command
