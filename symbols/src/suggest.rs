@@ -12,6 +12,8 @@ use crate::store::schema::{KEY, NAME, WORDS, stored_text};
 use crate::words;
 
 const MOST_WORDS: usize = 16;
+/// The lengths of the words in which a typo is looked for.
+const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 3..=40;
 
 pub(crate) struct Suggester<'s>(pub &'s Searcher);
 
@@ -52,7 +54,25 @@ impl Suggester<'_> {
     fn readings(&self, word: &str) -> Result<Vec<(String, f32)>> {
         let frequency = |word: &str| self.0.doc_freq(&Term::from_field_text(WORDS, word));
         let mut best = (frequency(word)?.saturating_mul(20), None);
-        for segment in self.0.segment_readers().iter().filter(|_| word.len() >= 3) {
+        if TYPO_LENGTHS.contains(&word.len()) {
+            for other in self.one_typo_from(word)? {
+                match frequency(&other)? {
+                    0 => {}
+                    count => best = best.max((count, Some(other))),
+                }
+            }
+        }
+        Ok([(word.to_owned(), 1.0)].into_iter().chain(best.1.map(|other| (other, 0.9))).collect())
+    }
+
+    /// At least the known words that are one typo from `word`. Spelling out every edit is far
+    /// quicker than reading all words, but needs a small alphabet.
+    fn one_typo_from(&self, word: &str) -> Result<Vec<String>> {
+        if word.is_ascii() {
+            return Ok(ascii_edits(word));
+        }
+        let mut found = Vec::new();
+        for segment in self.0.segment_readers() {
             let index = segment.inverted_index(WORDS)?;
             let mut terms = index.terms().stream()?;
             while let Some((other, _)) = terms.next() {
@@ -60,11 +80,11 @@ impl Suggester<'_> {
                     && let Ok(other) = str::from_utf8(other)
                     && strsim::osa_distance(word, other) == 1
                 {
-                    best = best.max((frequency(other)?, Some(other.to_owned())));
+                    found.push(other.to_owned());
                 }
             }
         }
-        Ok([(word.to_owned(), 1.0)].into_iter().chain(best.1.map(|other| (other, 0.9))).collect())
+        Ok(found)
     }
 
     fn best_names(&self, query: &dyn Query, limit: usize) -> Result<Vec<String>> {
@@ -84,5 +104,31 @@ impl Suggester<'_> {
             .filter(|name| !name.is_empty())
             .take(limit)
             .collect())
+    }
+}
+
+/// `word` with one letter or digit added, dropped or replaced, or with two neighbours swapped.
+fn ascii_edits(word: &str) -> Vec<String> {
+    let mut edits = Vec::new();
+    for (before, rest) in (0..=word.len()).map(|at| word.split_at(at)) {
+        for letter in ('a'..='z').chain('0'..='9') {
+            edits.push(format!("{before}{letter}{rest}"));
+            edits.extend(rest.get(1..).map(|after| format!("{before}{letter}{after}")));
+        }
+        edits.extend(rest.get(1..).map(|after| format!("{before}{after}")));
+        edits.extend(
+            rest.get(2..).map(|after| format!("{before}{}{}{after}", &rest[1..2], &rest[..1])),
+        );
+    }
+    edits.retain(|edit| edit != word);
+    edits
+}
+
+#[test]
+fn the_edits_are_the_words_at_distance_one() {
+    let edits = ascii_edits("ring");
+    assert!(edits.iter().all(|edit| strsim::osa_distance("ring", edit) == 1));
+    for near in ["rng", "rings", "bring", "rign", "irng", "r1ng"] {
+        assert!(edits.iter().any(|edit| edit == near), "{near}");
     }
 }
