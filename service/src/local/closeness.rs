@@ -1,7 +1,8 @@
 //! A page of the files that hold all of some words, with those first where they stand closest.
 //!
-//! That takes two searches: one of every file, to rank them, and one for the lines of the page.
+//! That takes two searches: one to rank the files, and one for the lines of the page.
 
+use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
 use csearch_indexer::path;
@@ -17,10 +18,17 @@ use crate::query::Query;
 
 /// Only this many of a file's matching lines bear on its rank.
 const LINES_WEIGHED: u64 = 2000;
+/// A quick ranking weighs files until it has seen this many lines. The rest follow in the usual order.
+const QUICK_LINES: u64 = 50_000;
+/// More than any distance costs.
+const NOT_WEIGHED: u32 = 256;
 
 pub(super) fn first(view: &View, query: &Query, size: Size, request: &mut Request) -> Result<Page> {
     let words: Vec<_> = query.words().iter().map(|word| word.to_lowercase()).collect();
     let mut ranker = Ranker {
+        after: query.after()?.map(|after| (after.rank, view.absolute(&after.path))),
+        lines_left: if query.quick { QUICK_LINES } else { u64::MAX },
+        limit: size.limit,
         last_seen: vec![None; words.len()],
         words,
         closest: None,
@@ -34,11 +42,6 @@ pub(super) fn first(view: &View, query: &Query, size: Size, request: &mut Reques
     let stats = view.search(request, &mut ranker)?;
 
     let Ranker { mut files, problems, .. } = ranker;
-    let order = |a: (u32, &[u8]), b: (u32, &[u8])| a.0.cmp(&b.0).then(path::compare(a.1, b.1));
-    if let Some(after) = query.after()? {
-        let last = view.absolute(&after.path);
-        files.retain(|file| order((file.rank, &file.path), (after.rank, &last)).is_gt());
-    }
     files.sort_by(|a, b| order((a.rank, &a.path), (b.rank, &b.path)));
     let has_more = files.len() > size.limit;
     files.truncate(size.limit);
@@ -59,6 +62,10 @@ pub(super) fn first(view: &View, query: &Query, size: Size, request: &mut Reques
     Ok(Page { groups, has_more, problems, stats })
 }
 
+fn order(a: (u32, &[u8]), b: (u32, &[u8])) -> Ordering {
+    a.0.cmp(&b.0).then_with(|| path::compare(a.1, b.1))
+}
+
 struct Ranked {
     rank: u32,
     path: Vec<u8>,
@@ -68,6 +75,10 @@ struct Ranked {
 }
 
 struct Ranker {
+    /// The last file of the page before.
+    after: Option<(u32, Vec<u8>)>,
+    lines_left: u64,
+    limit: usize,
     words: Vec<String>,
     /// For each word, the latest line of this file that holds it.
     last_seen: Vec<Option<u64>>,
@@ -95,14 +106,25 @@ impl Sink for Ranker {
     /// Each doubling of the distance costs as much as a file's name that does not match.
     fn end(&mut self, file: &File<'_>, found: &Found) -> ControlFlow<()> {
         let (distance, line) = self.closest.take().unwrap_or((u64::MAX, 0));
-        let rank = file.rank.max(FIRST_RANK_OF_USES) + 2 * (u64::BITS - distance.leading_zeros());
-        self.files.push(Ranked {
-            rank,
-            path: file.path.to_vec(),
-            line,
-            matching_lines: found.lines,
-        });
         self.last_seen.fill(None);
+        let cost = match self.lines_left {
+            0 => NOT_WEIGHED,
+            _ => 2 * (u64::BITS - distance.leading_zeros()),
+        };
+        self.lines_left = self.lines_left.saturating_sub(found.lines);
+        let rank = file.rank.max(FIRST_RANK_OF_USES) + cost;
+        if self
+            .after
+            .as_ref()
+            .is_none_or(|last| order((rank, file.path), (last.0, &last.1)).is_gt())
+        {
+            let path = file.path.to_vec();
+            self.files.push(Ranked { rank, path, line, matching_lines: found.lines });
+        }
+        // No later file can come before these.
+        if self.lines_left == 0 && self.files.len() > self.limit {
+            return ControlFlow::Break(());
+        }
         ControlFlow::Continue(())
     }
 

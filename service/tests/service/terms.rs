@@ -73,6 +73,26 @@ fn files_come_first_where_their_words_are_closest() {
 }
 
 #[test]
+fn a_quick_ranking_of_common_words_still_reaches_every_file() {
+    let (names, text): (Vec<_>, _) =
+        ((10..40).map(|n| n.to_string()).collect(), "a\nb\n".repeat(1000));
+    let site = Site::new(&names.iter().map(|name| (&**name, &*text)).collect::<Vec<_>>());
+    let (mut query, mut seen) = (Query::parse("a b"), Vec::new());
+    (query.all_words, query.quick, query.limit, query.lines_per_file) =
+        (true, true, Some(13), Some(1));
+    loop {
+        let answer = site.service.search(&query).unwrap();
+        seen.extend(answer.files.into_iter().map(|group| (group.place.name, group.rank)));
+        query.cursor = answer.next_cursor;
+        if query.cursor.is_none() {
+            break;
+        }
+    }
+    assert!(seen.iter().map(|(name, _)| name).eq(&names));
+    assert!(seen[0].1 < seen[29].1, "every file was weighed");
+}
+
+#[test]
 fn a_file_comes_once_and_keeps_its_definition() {
     let uses = "// push\n".repeat(9);
     let site = Site::new(&[("a.c", "// push\n"), ("b.c", &format!("{uses}void push() {{}}\n"))]);
