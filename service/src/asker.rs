@@ -102,7 +102,7 @@ impl<'a> Asker<'a> {
         }
     }
 
-    /// Lists the branches and tags of the repositories that `query` is about.
+    /// Lists the branches and tags of the first 50 repositories that `query` is about.
     pub fn refs(&self, query: Query) -> Result<Vec<Ref>> {
         match self.ask(Question::Refs(query))? {
             Reply::Refs(found) => Ok(found),

@@ -26,6 +26,8 @@ use crate::path_text::path_to_text;
 use crate::query::{Filter, Key, Query};
 
 const LINES_IN_COMMIT: usize = 50;
+/// Refs are there to choose from, so those of further repositories would only cost time.
+const REPOS_FOR_REFS: usize = 50;
 
 pub(super) fn log(view: &View, given: &LogQuery, cancel: &Cancel) -> Result<Log> {
     let limit = Size::of(&given.query)?.ok_or(Error::PageSize)?.limit;
@@ -77,7 +79,7 @@ pub(super) fn trend(view: &View, query: &Query, cancel: &Cancel) -> Result<Trend
 /// Those of the repositories that `query` is about, newest first.
 pub(super) fn refs(view: &View, query: &Query, cancel: &Cancel) -> Result<Vec<Ref>> {
     let mut all = Vec::new();
-    for repo in itinerary::repositories(view, query)? {
+    for repo in itinerary::repositories(view, query)?.into_iter().take(REPOS_FOR_REFS) {
         check(cancel)?;
         // A search of one that cannot be opened says so.
         if let Ok(past) = view.shelf.open(&repo) {
