@@ -41,7 +41,10 @@ fn children(view: &View, dir: &[u8]) -> Result<Vec<Child>> {
     }
     let mut children = Vec::new();
     for entry in view.index.list(dir)? {
-        if !matches!(entry.kind, Kind::Skipped(_)) && view.shows(&entry.path) {
+        if !matches!(entry.kind, Kind::Skipped(_))
+            && view.shows(&entry.path)
+            && !view.is_in_new_repository(&entry.path)?
+        {
             let name = path::split(&entry.path).1;
             children.push(child(view, name, &entry.path, entry.kind == Kind::Directory));
         }

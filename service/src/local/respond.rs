@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use csearch_indexer::path;
+use csearch_indexer::{Changes, path};
 use csearch_searcher::Cancel;
 
 use super::compiler::{Compiled, Compiler};
@@ -30,6 +30,10 @@ pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answ
     let mut problems = view.problems()?;
     for problem in changes.problems.drain(..).filter(|problem| is_shown(&view, problem)) {
         problems.push(problem.to_string());
+    }
+    if !view.access.is_unlimited() {
+        let unnamed = new_repositories(&view, &changes)?;
+        files.test(move |_, file| !unnamed.iter().any(|dir| path::is_within(file, dir)));
     }
     view.changes = Some(Arc::new(changes));
     if !view.withheld.is_empty() {
@@ -103,6 +107,17 @@ fn full_page(
         extras::add_texts(compiler, &mut page)?;
     }
     Ok(page)
+}
+
+/// Those that were cloned since the last commit. They have no name yet by which to grant them.
+fn new_repositories(view: &View, changes: &Changes) -> Result<Vec<Vec<u8>>> {
+    let mut dirs = Vec::new();
+    for (dir, name) in changes.fresh.iter().map(|new| path::split(&new.path)) {
+        if name == b".git" && view.index.repository_of(dir)?.is_none_or(|known| known.dir != dir) {
+            dirs.push(dir.to_vec());
+        }
+    }
+    Ok(dirs)
 }
 
 fn is_shown(view: &View, problem: &csearch_indexer::Error) -> bool {

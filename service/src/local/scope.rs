@@ -54,7 +54,7 @@ impl Scope {
                 names.insert(repo.name.clone());
             }
         }
-        if dirs.len() == view.index.repositories()?.len() {
+        if view.access.is_unlimited() && dirs.len() == view.index.repositories()?.len() {
             return Ok(Scope::default());
         }
         let mut scope = Scope { dir: shared_directory(&dirs).to_vec(), ..Scope::default() };

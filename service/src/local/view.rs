@@ -91,7 +91,11 @@ impl View {
         // Such names could lead out of the repository that the path seems to be in.
         let is_direct = !found.split(|&byte| byte == b'/').any(|name| matches!(name, b"." | b".."))
             && !found.windows(2).any(|pair| pair == b"//");
-        if is_direct && self.shows(&found) { Ok(found) } else { Err(Error::NotFound) }
+        if is_direct && self.shows(&found) && !self.is_in_new_repository(&found)? {
+            Ok(found)
+        } else {
+            Err(Error::NotFound)
+        }
     }
 
     pub fn is_root(&self, repo: &Repository) -> bool {
@@ -184,6 +188,17 @@ impl View {
         }
         let paths = Paths::of(&self.index)?;
         Ok(self.paths.get_or_init(|| paths))
+    }
+
+    /// One that was cloned since the last commit has no name yet by which to grant it.
+    pub fn is_in_new_repository(&self, file: &[u8]) -> Result<bool> {
+        if self.access.is_unlimited() || self.visit.is_some() {
+            return Ok(false);
+        }
+        let known = self.index.repository_of(file)?.map_or(0, |repo| repo.dir.len());
+        let way = std::iter::once(file).chain(path::ancestors(file));
+        let mut below_known = way.take_while(|dir| dir.len() > known);
+        Ok(below_known.any(|dir| path::to_os(dir).join(".git").exists()))
     }
 
     fn has_access(&self, path: &[u8]) -> bool {

@@ -70,6 +70,8 @@ fn what_access_leaves_out_does_not_exist() {
         ("open/shut/needle.c", "int needle_shut;"),
     ]);
     site.service.index_definitions().unwrap();
+    site.write("open/cloned/.git/HEAD", "");
+    site.write("open/cloned/b.c", "int needle_cloned;");
     let asker = Asker::new(&site.service).limited_to(Access::matching(["op*"]));
     let mut query = Query::parse("needle");
     (query.totals, query.file_names, query.suggestions, query.explain) = (true, 9, 9, true);
@@ -93,6 +95,7 @@ fn what_access_leaves_out_does_not_exist() {
     for file in [
         Address::new(site.path("top.c")),
         Address::in_repo("shut", "needle.c"),
+        Address::in_repo("open", "cloned/b.c"),
         Address::in_repo("open", "shut/needle.c"),
         Address::in_repo("open", "./shut/needle.c"),
         Address::in_repo("open", "/shut/needle.c"),
