@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use csearch_history::catalogue::{self, Opener};
 use csearch_history::{Error, History, Scope};
 use csearch_indexer::{Index, find_repositories, path};
@@ -34,19 +34,27 @@ pub(super) fn of_paths(paths: &[PathBuf], index: Option<&Index>) -> Result<Vec<P
         for root in index.roots() {
             places.add(&root.path, &root.path, true)?;
         }
-        anyhow::ensure!(!places.found.is_empty(), "the index has no git repository; give a PATH");
+        ensure!(!places.found.is_empty(), "the index has no git repository; give a PATH");
         return Ok(places.found);
     }
+    let mut all_named = Vec::new();
     let here = [PathBuf::new()];
     for given in if paths.is_empty() { &here } else { paths } {
         let named = if given.as_os_str().is_empty() { Path::new(".") } else { given };
         // A file that history has may be gone from the working tree.
         let real = path::resolve(named).or_else(|_| path::resolve_parent(named))?;
         let is_indexed = index.is_some_and(|index| index.root_of(&real).is_some());
-        let count = places.add(&real, &path::from_os(given), is_indexed)?;
-        Some(count)
-            .filter(|&count| count > 0)
-            .with_context(|| Error::NotARepository(named.to_owned()))?;
+        let spelling = path::from_os(given);
+        ensure!(
+            places.add(&real, &spelling, is_indexed)? > 0,
+            Error::NotARepository(named.to_owned())
+        );
+        all_named.push((real, spelling));
+    }
+    for place in &mut places.found {
+        for (real, spelling) in &all_named {
+            place.scope.note_named(real, spelling);
+        }
     }
     Ok(places.found)
 }

@@ -26,6 +26,14 @@ impl Revision {
         revisions.sort_by_cached_key(|revision| version_key(&revision.name));
     }
 
+    /// Where its tree belongs: for a name such as `main:src`, that directory.
+    pub(crate) fn directory(&self) -> &[u8] {
+        match self.name.rsplit('}').next().and_then(|rest| rest.split_once(':')) {
+            Some((_, directory)) if !self.is_commit => directory.as_bytes(),
+            _ => b"",
+        }
+    }
+
     pub(crate) fn of_commit(name: &str, id: ObjectId) -> Revision {
         let name = short_name(name).to_owned();
         Revision { name, full_name: None, id, is_excluded: false, is_commit: true }

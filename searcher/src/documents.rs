@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 use std::io;
+use std::sync::Arc;
+
+use csearch_indexer::path;
 
 use crate::filter::Spelled;
 
@@ -24,13 +27,16 @@ pub struct Document {
     pub root_length: usize,
     /// What a result calls it.
     pub shown: Vec<u8>,
+    /// The path that the user named to get to it, if any: absolute, and as it was typed. Globs and
+    /// depths then go by that, as they do for a request's paths.
+    pub named: Option<Arc<(Vec<u8>, Vec<u8>)>>,
 }
 
 impl Document {
     /// The document at `name` under the absolute path `root`, shown by its whole path.
     pub fn new(root: &[u8], name: &[u8]) -> Document {
-        let path = csearch_indexer::path::join(root, name);
-        Document { shown: path.clone(), path, root_length: root.len() }
+        let path = path::join(root, name);
+        Document { shown: path.clone(), path, root_length: root.len(), named: None }
     }
 
     pub(crate) fn root(&self) -> &[u8] {
@@ -44,10 +50,12 @@ impl Spelled for Document {
     }
 
     fn named(&self) -> Option<&[u8]> {
-        None
+        self.named.as_deref().map(|(named, _)| &named[..])
     }
 
     fn shown<'p>(&self, file: &'p [u8]) -> Cow<'p, [u8]> {
-        Cow::Borrowed(file)
+        let Some((named, spelling)) = self.named.as_deref() else { return Cow::Borrowed(file) };
+        path::relative(file, named)
+            .map_or(Cow::Borrowed(file), |below| path::join(spelling, below).into())
     }
 }

@@ -65,6 +65,9 @@ fn revisions_take_the_flags_of_any_search() {
                 "v2:./src/a.c:old key\nHEAD~3:./src/a.c:old key\n",
             ),
             ("--rev v1.9 -l key", "v1.9:.hidden\nv1.9:src/a.c\n"),
+            ("--rev v1.9 --files --max-depth 1 src", "v1.9:src/a.c\n"),
+            ("--rev v1.9 --files --max-depth 1 .", "v1.9:./.hidden\n"),
+            ("--rev v1.9 --files -g '*.md' src/a.c", "v1.9:src/a.c\n"),
             ("--rev v1.9 -c -tc key", "v1.9:src/a.c: 2\n"),
             ("--rev v1.9 --files -g '!src'", "v1.9:.hidden\n"),
             (

@@ -1,5 +1,7 @@
 //! Which part of a repository a search is about, and how its paths are spelled.
 
+use std::sync::Arc;
+
 use csearch_indexer::path;
 use csearch_searcher::Document;
 
@@ -8,6 +10,7 @@ use csearch_searcher::Document;
 pub struct Scope {
     /// Each place, with its spelling.
     places: Vec<(Vec<u8>, Vec<u8>)>,
+    named: Vec<Arc<(Vec<u8>, Vec<u8>)>>,
 }
 
 impl Scope {
@@ -15,6 +18,12 @@ impl Scope {
     /// Results spell that much of their path as `spelling`.
     pub fn add(&mut self, place: &[u8], spelling: &[u8]) {
         self.places.push((place.to_vec(), spelling.to_vec()));
+    }
+
+    /// Notes that the user named this absolute path, which may lie above the top, as `spelling`.
+    /// Globs and depths then go by it, as in a working tree.
+    pub fn note_named(&mut self, named: &[u8], spelling: &[u8]) {
+        self.named.push(Arc::new((named.to_vec(), spelling.to_vec())));
     }
 
     pub(super) fn holds(&self, name: &[u8]) -> bool {
@@ -30,6 +39,8 @@ impl Scope {
         if let Some(shown) = self.places.iter().find_map(spell) {
             document.shown = shown;
         }
+        document.named =
+            self.named.iter().find(|named| path::is_within(&document.path, &named.0)).cloned();
         document
     }
 }

@@ -6,9 +6,11 @@
 
 use std::ops::Range;
 
+use csearch_indexer::path;
+
 use super::contents::Entry;
 use crate::error::{Error, Result};
-use crate::git::diffs;
+use crate::git::diffs::{self, TreeEntry};
 use crate::history::History;
 use crate::revision::Revision;
 use crate::store::records::Side;
@@ -63,7 +65,11 @@ impl<'h, F: Fn(u32) -> bool> Trees<'h, F> {
         }
         let Some(git) = &self.history.git else { return Ok(None) };
         let Some(tree) = diffs::tree(git, revision.id)? else { return Ok(None) };
-        let files = tree.into_iter().filter(|entry| !entry.is_link);
+        let place = |entry: TreeEntry| TreeEntry {
+            path: path::join(revision.directory(), &entry.path),
+            ..entry
+        };
+        let files = tree.into_iter().filter(|entry| !entry.is_link).map(place);
         files.map(|entry| Entry::of_git(store, entry)).collect::<Result<_>>().map(Some)
     }
 

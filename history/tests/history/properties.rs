@@ -160,7 +160,8 @@ fn a_log_equals_a_naive_one_and_lies_between_the_pickaxes() {
 
 #[test]
 fn the_store_only_saves_work() {
-    let cases: [(&str, Adjustment); 9] = [
+    let cases: [(&str, Adjustment); 10] = [
+        ("[a-z]{4}[0-9]{3}", |_| ()),
         (r"alpha\n(beta|x)", |_| ()),
         (r"name1.\n\n", |_| ()),
         (r"[^\n]\n\}", |_| ()),

@@ -290,6 +290,7 @@ fn revisions_are_named_as_for_git() {
     }
     assert_eq!(grep(&both, ":/tw.", "2"), [":/tw.:a:2:key 2"]);
     assert_eq!(grep(&both, "HEAD^{tree}", "3"), ["HEAD^{tree}:b/c:2:key 3"]);
+    assert_eq!(grep(&both, "HEAD:b", "3"), ["HEAD:b:b/c:2:key 3"]);
     assert_eq!(log(&both, "HEAD~^!", "key"), STORY[2..3]);
     assert!(matches!(both.resolve(&["a-blob"]), Err(Error::NotACommit(_))));
 }
