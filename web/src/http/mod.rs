@@ -12,6 +12,7 @@ mod guard;
 mod history;
 mod hosts;
 mod metrics;
+mod mirrors;
 mod parameters;
 mod probes;
 mod reading;
