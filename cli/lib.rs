@@ -6,6 +6,7 @@ mod config;
 mod history;
 mod index;
 mod listen;
+mod mirror;
 mod platform;
 mod print;
 mod program;
@@ -15,6 +16,7 @@ mod serve;
 
 pub use index::csindex;
 pub use listen::ListenFlags;
+pub use mirror::MirrorFlags;
 pub use ripgrep::csrg;
 pub use search::{cgrep, csearch, csearch_small};
 pub use serve::{csmcp, csweb};

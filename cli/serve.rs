@@ -2,13 +2,18 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use clap::{CommandFactory, Parser};
 use csearch_indexer::Error;
+use csearch_mirror::{Keeper, Mirrors};
+use csearch_service::Service;
+use csearch_web::Server;
 
 use crate::index::{self, TreeFlags};
 use crate::listen::ListenFlags;
+use crate::mirror::{self, MirrorFlags};
 use crate::program::{Common, Program};
 
 const CSWEB: Program = Program("csweb");
@@ -17,6 +22,7 @@ const CSMCP: Program = Program("csmcp");
 const CSWEB_EXAMPLES: &str = "\
 Examples:
   csweb ~/src                                      index, keep current and serve
+  csweb --mirror https://github.com/acme           the same for all of an owner's repositories
   CSWEB_TOKEN=secret csweb --listen 0.0.0.0:2473   serve the existing index to a network";
 
 /// Search indexed code from a browser
@@ -33,6 +39,8 @@ struct WebFlags {
     no_symbols: bool,
     #[command(flatten, next_help_heading = "Options that each root remembers")]
     tree: TreeFlags,
+    #[command(flatten)]
+    mirrors: MirrorFlags,
     #[command(flatten)]
     common: Common,
 }
@@ -64,7 +72,7 @@ fn web(flags: WebFlags) -> Result<()> {
         return Ok(());
     }
     if let (true, Err(absent @ Error::NoIndex(_))) =
-        (flags.paths.is_empty(), flags.common.open_index())
+        (flags.paths.is_empty() && !flags.mirrors.adds_sources(), flags.common.open_index())
     {
         bail!("{absent}, or `csweb DIR`");
     }
@@ -72,7 +80,17 @@ fn web(flags: WebFlags) -> Result<()> {
     options.symbols = !flags.no_symbols;
 
     let dir = flags.common.index_dir()?;
+    // A new mirror is fetched first, as a new root is indexed first. The others, in the background.
+    let has_new_mirrors = mirror::configure(&dir, |config| flags.mirrors.apply(config))?;
+    if has_new_mirrors {
+        mirror::sync(CSWEB, &dir, false)?;
+    }
+    let mirrors = Mirrors::of_index(&dir);
+    mirrors.config()?.webhook_secret()?;
     index::update(CSWEB, &dir, false, |writer| {
+        if has_new_mirrors && !flags.paths.is_empty() {
+            mirror::add_root(writer, &dir)?;
+        }
         if !flags.no_symbols {
             writer.want_symbols(true);
         }
@@ -80,7 +98,11 @@ fn web(flags: WebFlags) -> Result<()> {
     })?;
 
     flags.listening.announce(&listener)?;
-    Ok(csearch_web::serve_http(dir, listener, options, |note| CSWEB.warn(note))?)
+    let keeper = Arc::new(Keeper::new(mirrors));
+    let mut server = Server::keeping_current(Arc::new(Service::new(dir)), options);
+    server.add_mirrors(keeper.clone());
+    let serve = || server.run(listener, |note| CSWEB.warn(note));
+    Ok(mirror::keep_during(CSWEB, &keeper, has_new_mirrors, serve)?)
 }
 
 fn mcp(flags: McpFlags) -> Result<()> {

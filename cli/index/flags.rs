@@ -6,6 +6,7 @@ use clap::{Args, Parser};
 use csearch_indexer::RootOptions;
 
 use crate::history::HistoryChoice;
+use crate::mirror::MirrorFlags;
 use crate::program::Common;
 
 const EXAMPLES: &str = "\
@@ -15,6 +16,7 @@ Examples:
   csindex --history ~/src           index their git history too
   csindex --watch                   keep them so, and make searches instant
   csindex --exclude '*.min.js' .    leave some files out; the root remembers it
+  csindex --mirror URL              fetch and index all of an owner's repositories
   csindex --why build/gen.c         ask why a file is not searched";
 
 /// Build and update the index that csearch uses
@@ -24,10 +26,10 @@ pub(super) struct Flags {
     /// A directory to add or update, or a file to update; with none, update all roots
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// Forget this root
+    /// Forget this root, or the mirror with this URL
     #[arg(long, value_name = "PATH")]
     pub remove: Vec<PathBuf>,
-    /// Forget all roots first
+    /// Forget all roots and mirrors first
     #[arg(long)]
     pub reset: bool,
     /// Read every file again, even if it seems unchanged
@@ -69,11 +71,13 @@ pub(super) struct Flags {
     #[command(flatten, next_help_heading = "Options that each root remembers")]
     pub tree: TreeFlags,
     #[command(flatten)]
+    pub mirrors: MirrorFlags,
+    #[command(flatten)]
     pub common: Common,
 }
 
 #[derive(Args)]
-#[group(multiple = false, conflicts_with_all = ["paths", "remove", "reset", "reread", "watch", "symbols", "no_symbols", "history", "no_history", "purge_history"])]
+#[group(multiple = false, conflicts_with_all = ["MirrorFlags", "paths", "remove", "reset", "reread", "watch", "symbols", "no_symbols", "history", "no_history", "purge_history"])]
 pub(super) struct Question {
     /// Print the roots
     #[arg(long)]

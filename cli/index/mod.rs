@@ -14,11 +14,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use csearch_indexer::{Background, Error, Index, Kind, Summary, WatchEvent, Watcher, Writer, path};
+use csearch_mirror::{Config, Keeper, Mirrors};
 pub(crate) use flags::TreeFlags;
 use flags::{Flags, Question};
 use indicatif::{DecimalBytes, HumanCount};
 
 use crate::history::upkeep;
+use crate::mirror;
 use crate::print::harmless;
 use crate::program::{self, Program, counted};
 
@@ -51,7 +53,9 @@ fn run() -> Result<u8> {
         (Question { status: true, .. }, index) => return status::status(&index?, flags.json),
         (Question { check: true, .. }, index) => return questions::check(&index?),
         (Question { why: Some(path), .. }, index) => return questions::why(CSINDEX, &index?, path),
-        (_, Err(absent @ Error::NoIndex(_))) if flags.paths.is_empty() && !flags.reset => {
+        (_, Err(absent @ Error::NoIndex(_)))
+            if flags.paths.is_empty() && !flags.reset && !flags.mirrors.adds_sources() =>
+        {
             match flags.local {
                 true => flags.paths.push(".".into()),
                 false => return Err(absent.into()),
@@ -61,6 +65,7 @@ fn run() -> Result<u8> {
     }
 
     let dir = flags.common.index_dir()?;
+    let are_mirrors_current = update_mirrors(&mut flags, &dir)?;
     let index = update(CSINDEX, &dir, flags.quiet, |writer| configure(writer, &flags, &dir))?;
     if flags.verbose {
         list_skipped(&index)?;
@@ -69,9 +74,28 @@ fn run() -> Result<u8> {
     let is_whole = upkeep::update(CSINDEX, &index, &flags.history, &flags.paths, flags.quiet)?;
     if flags.watch {
         upkeep::watch(&dir, Some(CSINDEX));
-        watch(&dir, flags.quiet)?;
+        let keeper = Keeper::new(Mirrors::of_index(&dir));
+        mirror::keep_during(CSINDEX, &keeper, flags.paths.is_empty(), || watch(&dir, flags.quiet))?;
     }
-    Ok(if is_whole { 0 } else { 2 })
+    Ok(if is_whole && are_mirrors_current { 0 } else { 2 })
+}
+
+/// Does what `flags` say of mirrors, and leaves in them the rest. False if a mirror failed.
+fn update_mirrors(flags: &mut Flags, dir: &Path) -> Result<bool> {
+    let is_for_all = flags.paths.is_empty() && flags.remove.is_empty();
+    let removed = mirror::take_urls(dir, &mut flags.remove)?;
+    mirror::configure(dir, |config| {
+        if flags.reset {
+            *config = Config::default();
+        }
+        removed.iter().try_for_each(|url| config.remove(url))?;
+        flags.mirrors.apply(config)
+    })?;
+    if is_for_all || flags.mirrors.adds_sources() {
+        mirror::sync(CSINDEX, dir, flags.quiet)
+    } else {
+        Ok(true)
+    }
 }
 
 fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
@@ -87,6 +111,9 @@ fn configure(writer: &mut Writer, flags: &Flags, dir: &Path) -> Result<()> {
     flags.remove.iter().try_for_each(|root| writer.remove(root))?;
     add_roots(writer, &flags.paths, &flags.tree)?;
     upkeep::choose(writer, &flags.history, &flags.paths)?;
+    if flags.mirrors.adds_sources() {
+        mirror::add_root(writer, dir)?;
+    }
     if flags.symbols || flags.no_symbols {
         writer.want_symbols(flags.symbols);
     }

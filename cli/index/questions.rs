@@ -9,12 +9,18 @@ use csearch_symbols::Symbols;
 use indicatif::DecimalBytes;
 
 use crate::history::upkeep;
+use crate::mirror;
 use crate::print::harmless;
 use crate::program::Program;
 
 pub(super) fn list(index: &Index) -> Result<u8> {
     let mut out = io::stdout();
-    for Root { path, .. } in index.roots() {
+    for url in mirror::urls(index)? {
+        writeln!(out, "{url}")?;
+    }
+    for Root { path, .. } in
+        index.roots().iter().filter(|root| Some(&root.path[..]) != index.mirror_root())
+    {
         let line = if out.is_terminal() { harmless(path).into_bytes() } else { path.clone() };
         out.write_all(&[&line[..], b"\n"].concat())?;
     }

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use super::flags::spell;
 use crate::history::upkeep::{self, Stored};
+use crate::mirror;
 use crate::print::harmless;
 use crate::program::counted;
 
@@ -28,6 +29,7 @@ pub(super) fn status(index: &Index, as_json: bool) -> Result<u8> {
         watcher: Watcher::status(index.dir()),
         symbols: symbol_counts(index)?,
         history: upkeep::status(index)?,
+        mirrors: mirror::Status::of(index)?,
     };
     let mut out = io::stdout();
     if as_json {
@@ -49,6 +51,7 @@ struct Status<'a> {
     /// The definitions, and the files that were over a limit.
     symbols: Option<(u64, u64)>,
     history: Vec<Stored>,
+    mirrors: mirror::Status,
 }
 
 impl Status<'_> {
@@ -62,6 +65,7 @@ impl Status<'_> {
         json!({
             "index": index.dir().to_string_lossy(),
             "roots": index.roots().iter().map(root).collect::<Value>(),
+            "mirrors": self.mirrors.json,
             "files": totals.files,
             "bytes": totals.bytes,
             "blocks": totals.blocks,
@@ -90,6 +94,7 @@ impl Status<'_> {
             }
             rows.push(("root", words.join(" ")));
         }
+        rows.extend(self.mirrors.rows);
         let (files, blocks) = (counted(totals.files, "file"), counted(totals.blocks, "block"));
         rows.push(("text", format!("{files}, {}, {blocks}", DecimalBytes(totals.bytes))));
         let reasons: Vec<_> = self
