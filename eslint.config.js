@@ -5,5 +5,5 @@ export default [
   { ignores: ["target/", "fuzz/", "testdata/"] },
   js.configs.recommended,
   { files: ["web/assets/*.js"], languageOptions: { globals: globals.browser } },
-  { files: ["tests/js/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ["tests/js/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -15,6 +15,7 @@ missing_debian_packages() {
   prints 'Universal Ctags' ctags --version || echo universal-ctags
   prints NVIM nvim --version || echo neovim
   prints Emacs emacs --version || echo emacs-nox
+  prints OpenSSL openssl version || echo openssl
   prints pip python3 -m ensurepip --version || echo python3-venv
   if can_use_apt && ! has_browser; then echo chromium; fi
 }

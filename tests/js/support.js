@@ -14,6 +14,9 @@ import { chromium } from "playwright-core";
 
 const project = path.resolve(import.meta.dirname, "../..");
 
+// Each site adds one.
+process.setMaxListeners(0);
+
 export const program = (name) => path.resolve(project, process.env.CARGO_TARGET_DIR ?? "target", "debug", name);
 
 /** The project's test corpus and `files`, in a new directory that goes when the process ends. */
