@@ -2,7 +2,7 @@
 //!
 //! Each is defined by a test on an entry. A segment that lacks a list is scanned with that test.
 
-use crate::entry::{Entry, Kind};
+use crate::entry::{Entry, Kind, Skip};
 use crate::path;
 
 /// One such list. The numbers are the tags of their sections.
@@ -14,12 +14,13 @@ pub(super) enum Listing {
     GitEntries = 4,
     Dotted = 5,
     OwnRules = 6,
+    Oddities = 8,
 }
 
 impl Listing {
-    pub const ALL: [Listing; 6] = {
+    pub const ALL: [Listing; 7] = {
         use Listing::*;
-        [Exceptions, Directories, Unindexed, GitEntries, Dotted, OwnRules]
+        [Exceptions, Directories, Unindexed, GitEntries, Dotted, OwnRules, Oddities]
     };
 
     pub fn holds(self, entry: &Entry<'_>) -> bool {
@@ -33,6 +34,12 @@ impl Listing {
                     && path::split(&entry.path).1.starts_with(b".")
             }
             Listing::OwnRules => entry.rules.has_our_own(),
+            Listing::Oddities => {
+                use Skip::*;
+                let is_usual =
+                    matches!(entry.kind, Kind::Skipped(Hidden | Ignored | Symlink | Binary));
+                Listing::Exceptions.holds(entry) && (!is_usual || entry.outdated)
+            }
         }
     }
 }

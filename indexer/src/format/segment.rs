@@ -125,6 +125,13 @@ impl Segment {
         self.listed(Listing::Exceptions)
     }
 
+    /// The [`exceptions`](Segment::exceptions), less those that are left out for the usual reasons:
+    /// as hidden, ignored, binary or a link.
+    #[doc(hidden)]
+    pub fn oddities(&self) -> Result<Vec<u32>> {
+        self.listed(Listing::Oddities)
+    }
+
     /// The live entries for directories that are searched, in ascending order.
     pub fn directories(&self) -> Result<Vec<u32>> {
         self.listed(Listing::Directories)

@@ -17,6 +17,8 @@ use crate::gather::{Queries, Shortlist};
 /// A file is known to have no NUL byte if it is indexed as text and no larger than this.
 const CHECKED_BYTES: u64 = 64 << 10;
 const BOM_BYTES: u64 = 3;
+/// If none of the first so many entries is text, binary files may be all that there is to search.
+const FEW_ENTRIES: usize = 64;
 
 /// What the index has spared a search.
 #[derive(Clone, Copy, Default)]
@@ -157,7 +159,12 @@ impl<'c, 'a> Directory<'c, 'a> {
             |number| candidates.binary_search_by_key(&number, |found| found.0).is_ok();
         let in_scope = segment.subtree(self.scope)?;
         let unindexed = segment.unindexed()?;
-        for number in segment.exceptions()? {
+        let has_files = self.spared.files > 0 || !self.haystacks.is_empty() || {
+            let mut texts = in_scope.clone().filter(|&number| holds(number)).take(FEW_ENTRIES);
+            texts.any(|number| segment.entry(number).is_ok_and(|entry| entry.kind == Kind::Text))
+        };
+        let is_usual = has_files && self.leaves_out_the_usual();
+        for number in if is_usual { segment.oddities()? } else { segment.exceptions()? } {
             if in_scope.contains(&number) && holds(number) {
                 let mut entry = segment.entry(number)?;
                 if entry.kind == Kind::Skipped(Skip::Binary)
@@ -191,6 +198,15 @@ impl<'c, 'a> Directory<'c, 'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether hidden, ignored and binary files and links are all left out, as they are by default.
+    fn leaves_out_the_usual(&self) -> bool {
+        self.judge.admits_all_indexed()
+            && [Skip::Hidden, Skip::Ignored].into_iter().all(|why| self.judge.refuses_all(why))
+            && !self.context.walker.options.follow
+            && !self.opens_binary
+            && self.context.needs.converter.is_none()
     }
 
     /// Deals with a path whose text the index does not have.
