@@ -99,6 +99,12 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
         let invert = self.request.invert;
         let is_numbered =
             self.prints || self.portion.goes_by_number() || self.request.stop_on_nonmatch;
+        let is_only_counted = !is_numbered
+            && !invert
+            && !self.request.spans
+            && !self.request.pattern.spans_lines
+            && self.left == u64::MAX
+            && !self.matchers.has_line_conditions();
         let mut counted = Place { at: 0, number: chunk.line };
         let mut offer = |line: Range<usize>| {
             if is_numbered {
@@ -108,7 +114,9 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
             }
             self.offer(chunk, line, counted.number)
         };
-        if invert {
+        if is_only_counted {
+            self.found.lines += hits.len() as u64;
+        } else if invert {
             let starts = [0].into_iter().chain(hits.iter().map(|hit| hit.end));
             let ends = hits.iter().map(|hit| hit.start).chain([chunk.text.len()]);
             for (start, end) in starts.zip(ends) {
