@@ -26,7 +26,7 @@ type Haystacks<'a> = Box<dyn Iterator<Item = Haystack<'a>> + Send + 'a>;
 /// Returns whether there was any.
 pub(super) fn list_files(plan: &Plan, messages: &Messages) -> Result<bool> {
     let index = open_index(plan);
-    let listing = Listing::new(&plan.walk, index.as_ref(), Needs::default(), plan.settings.quiet);
+    let listing = Listing::new(&plan.walk, index.as_ref(), Needs::default());
     let summary = listing.summary;
     let mut haystacks = haystacks(listing, plan, messages).peekable();
     let has_any = haystacks.peek().is_some();
@@ -56,8 +56,11 @@ pub(super) fn search(plan: &Plan, messages: &Messages) -> Result<bool> {
     let pattern = super::pattern::compile(plan)?;
     let (converters, links, index) =
         (Converters::new(settings, &plan.walk.here)?, printers::links(plan), open_index(plan));
-    let needs = Needs { converter: Some(&converters), ..needs(plan, pattern.pattern()) };
-    let listing = Listing::new(&plan.walk, index.as_ref(), needs, true);
+    let mut needs = needs(plan, pattern.pattern());
+    if settings.pre.is_some() || settings.search_zip {
+        needs.converter = Some(&converters);
+    }
+    let listing = Listing::new(&plan.walk, index.as_ref(), needs);
     let (summary, threads) = (listing.summary, listing.threads(|| plan.threads()));
 
     let (has_found, has_searched) =

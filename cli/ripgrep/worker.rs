@@ -14,6 +14,7 @@ use super::converters::Converters;
 use super::json::JsonSink;
 use super::plan::Plan;
 use super::printers::{self, Printer};
+use super::settings::Decoding;
 use crate::print::messages::Tally;
 
 pub(super) struct Worker<'p, M, W> {
@@ -56,7 +57,9 @@ impl<'p, M: Matcher, W: io::Write> Worker<'p, M, W> {
             Input::Stream(Box::new(io::stdin().lock()))
         } else if self.converters.applies_to(&haystack.path) {
             Input::Stream(self.converters.open(&haystack.path)?)
-        } else if excerpt.load(haystack, (before as u64, after as u64)) {
+        } else if excerpt.load(haystack, (before as u64, after as u64))
+            || (is_read_as_it_is(plan, haystack) && excerpt.load_plain(&haystack.path))
+        {
             Input::Text(excerpt.text())
         } else {
             Input::File(&haystack.path)
@@ -113,6 +116,13 @@ impl Input<'_> {
             Input::Stream(reader) => searcher.search_reader(matcher, reader, sink),
         }
     }
+}
+
+/// Whether a search of the file's bytes in one piece prints what a search of the file would.
+/// What is named may be a pipe, and the totals tell how much of a file was read.
+fn is_read_as_it_is(plan: &Plan, haystack: &Haystack<'_>) -> bool {
+    let is_decoded = matches!(plan.settings.decoding, Decoding::Forced(_));
+    !haystack.is_explicit && !is_decoded && !plan.settings.is_counted()
 }
 
 fn binary_detection(plan: &Plan, haystack: &Haystack<'_>) -> BinaryDetection {

@@ -4,7 +4,9 @@
 //! third line of `ab⏎cd⏎ef⏎gh⏎` is a candidate, the excerpt is `⏎⏎ef⏎⏎`. The last empty line stands
 //! for all the rest. Offsets do move, and [`Excerpt::offset_in_file`] moves them back.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
 
 use csearch_indexer::Source;
 
@@ -14,6 +16,8 @@ use crate::runs::{block_start, runs_around};
 
 /// Past this size, streaming the whole file is no slower and takes less memory.
 const MOST_BYTES: u64 = 1 << 20;
+
+const SMALL_FILE: u64 = 256 << 10;
 
 /// One thread's buffer for excerpts.
 #[derive(Default)]
@@ -35,6 +39,24 @@ impl Excerpt {
             Extent::Nothing => true,
             Extent::Blocks(blocks) => self.read(blocks, context).unwrap_or(false),
         }
+    }
+
+    /// Reads all of a file that is small and has neither a NUL nor a byte order mark, in fewer
+    /// system calls than a stream takes. False for any other.
+    pub fn load_plain(&mut self, file: &Path) -> bool {
+        self.stretches.clear();
+        self.length = 0;
+        let Ok(mut file) = File::open(file) else { return false };
+        let (room, mut length) = (self.extend(SMALL_FILE), 0);
+        loop {
+            match file.read(&mut room[length..]) {
+                Ok(0) => break,
+                Ok(more) if length + more < room.len() => length += more,
+                _ => return false,
+            }
+        }
+        self.length = length;
+        !matches!(self.text(), [0xEF | 0xFE | 0xFF, ..]) && memchr::memchr(0, self.text()).is_none()
     }
 
     /// What the last [`load`](Excerpt::load) read.

@@ -1,8 +1,9 @@
 //! One input to search, and what the index has learnt of it.
 
+use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
-use csearch_indexer::{Root, Segment};
+use csearch_indexer::{Root, Segment, path};
 
 use crate::sort::SortKey;
 
@@ -30,11 +31,21 @@ pub(super) struct Blocks<'a> {
 }
 
 /// Something that went wrong on the way to the files, in ripgrep's words.
+#[derive(Clone)]
 pub enum Trouble {
     /// A path could not be read. The search goes on, but has failed.
     Path(String),
     /// An ignore file could not be used in full. That is no failure.
     Rules(String),
+}
+
+impl Trouble {
+    /// A walk in order names a path twice in a message where a parallel one names it once.
+    pub(super) fn is_same_as(&self, of_parallel_walk: &Trouble) -> bool {
+        let (Trouble::Path(own) | Trouble::Rules(own)) = self;
+        let (Trouble::Path(other) | Trouble::Rules(other)) = of_parallel_walk;
+        own == other || own.ends_with(&format!(" on {other}"))
+    }
 }
 
 pub(super) type Item<'a> = Result<Haystack<'a>, Trouble>;
@@ -62,4 +73,19 @@ impl Haystack<'_> {
             Extent::Blocks(blocks) => blocks.picks.len() as u32,
         }
     }
+}
+
+/// With the troubles first, and no file twice.
+pub(super) fn in_path_order(mut items: Vec<Item<'_>>) -> Vec<Item<'_>> {
+    let order = |a: &Item<'_>, b: &Item<'_>| match (a, b) {
+        (Ok(a), Ok(b)) => compare(&a.path, &b.path),
+        _ => a.is_ok().cmp(&b.is_ok()),
+    };
+    items.sort_by(order);
+    items.dedup_by(|a, b| a.is_ok() && order(a, b).is_eq());
+    items
+}
+
+pub(super) fn compare(a: &Path, b: &Path) -> Ordering {
+    path::compare(&path::from_os(a), &path::from_os(b))
 }

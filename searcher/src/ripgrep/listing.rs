@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use csearch_indexer::{Changes, Index, Inquiry, Kind, alongside, path};
 use thread_local::ThreadLocal;
 
-use super::haystack::{Extent, Haystack, Item, Trouble};
+use super::haystack::{Extent, Haystack, Item, Trouble, in_path_order};
 use super::indexed::{Context, Directory, Spared};
 use super::judge::{ByName, Judge};
 use super::named::NamedFiles;
@@ -40,13 +40,11 @@ pub struct Summary {
 }
 
 impl<'a> Listing<'a> {
-    /// With `streams`, a walk yields files as it finds them, on one thread, and else uses all.
     /// An index that turns out to be damaged is passed over, as it is only there to save work.
     pub fn new(
         options: &'a WalkOptions,
         index: Option<&'a Index>,
         needs: Needs<'a>,
-        streams: bool,
     ) -> Listing<'a> {
         let mut troubles = Vec::new();
         let walker = Walker::new(options, &mut troubles);
@@ -76,7 +74,7 @@ impl<'a> Listing<'a> {
             };
             match found {
                 Ok(Some(items)) => {
-                    listing.walk(&walker, std::mem::take(&mut unindexed), streams);
+                    listing.walk(&walker, &std::mem::take(&mut unindexed));
                     listing.summary =
                         Summary { indexed_paths: summary.indexed_paths + 1, ..summary };
                     listing.add(items);
@@ -84,7 +82,7 @@ impl<'a> Listing<'a> {
                 Ok(None) | Err(_) => unindexed.push(given.clone()),
             }
         }
-        listing.walk(&walker, unindexed, streams);
+        listing.walk(&walker, &unindexed);
         listing
     }
 
@@ -111,15 +109,10 @@ impl<'a> Listing<'a> {
         self.parts.push(Box::new(items.into_iter()));
     }
 
-    fn walk(&mut self, walker: &Walker<'a>, paths: Vec<PathBuf>, streams: bool) {
-        if paths.is_empty() {
-            return;
-        }
-        if streams || paths.len() > 1 {
+    fn walk(&mut self, walker: &Walker<'a>, paths: &[PathBuf]) {
+        if !paths.is_empty() {
             self.weight = None;
-            self.parts.push(Box::new(walker.stream(&paths)));
-        } else {
-            self.add(in_path_order(walker.collect(&paths[0], Filter::None)));
+            self.parts.push(Box::new(walker.stream(paths)));
         }
     }
 }
@@ -195,15 +188,4 @@ fn changes_that_matter(
         context.needs.pattern.is_some() && path::relative(file, scope).is_none_or(is_wanted)
     };
     Ok(inquiry.changes_among(scope, &admits)?)
-}
-
-/// With the troubles first, and no file twice.
-fn in_path_order(mut items: Vec<Item<'_>>) -> Vec<Item<'_>> {
-    let compare = |a: &Item<'_>, b: &Item<'_>| match (a, b) {
-        (Ok(a), Ok(b)) => path::compare(&path::from_os(&a.path), &path::from_os(&b.path)),
-        _ => a.is_ok().cmp(&b.is_ok()),
-    };
-    items.sort_by(compare);
-    items.dedup_by(|a, b| a.is_ok() && compare(a, b).is_eq());
-    items
 }
