@@ -1,6 +1,6 @@
 //! `csweb` and `csmcp`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use csearch_mirror::{Keeper, Mirrors};
 use csearch_service::Service;
 use csearch_web::Server;
 
+use crate::history::{HistoryChoice, upkeep};
 use crate::index::{self, TreeFlags};
 use crate::listen::ListenFlags;
 use crate::mirror::{self, MirrorFlags};
@@ -34,6 +35,9 @@ struct WebFlags {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     listening: ListenFlags,
+    /// Index the history of the git repositories under PATH too, from now on
+    #[arg(long)]
+    history: bool,
     /// Do not index or use definitions
     #[arg(long)]
     no_symbols: bool,
@@ -97,12 +101,22 @@ fn web(flags: WebFlags) -> Result<()> {
         Ok(index::add_roots(writer, &flags.paths, &flags.tree)?)
     })?;
 
+    if flags.history {
+        index_history(&dir, &flags.paths)?;
+    }
+    upkeep::watch(&dir, Some(CSWEB));
     flags.listening.announce(&listener)?;
     let keeper = Arc::new(Keeper::new(mirrors));
     let mut server = Server::keeping_current(Arc::new(Service::new(dir)), options);
     server.add_mirrors(keeper.clone());
     let serve = || server.run(listener, |note| CSWEB.warn(note));
     Ok(mirror::keep_during(CSWEB, &keeper, has_new_mirrors, serve)?)
+}
+
+fn index_history(dir: &Path, paths: &[PathBuf]) -> Result<()> {
+    let choice = HistoryChoice { history: true, ..HistoryChoice::default() };
+    let index = index::update(CSWEB, dir, true, |writer| upkeep::choose(writer, &choice, paths))?;
+    upkeep::update(CSWEB, &index, &choice, paths, false).map(drop)
 }
 
 fn mcp(flags: McpFlags) -> Result<()> {
