@@ -101,7 +101,8 @@ impl Checkout {
             let Some(base) = section.header().subsection_name() else { continue };
             for prefix in section.values("insteadOf") {
                 if prefix.len() > longest && url.starts_with(&prefix) {
-                    (longest, result) = (prefix.len(), [&base[..], &url[prefix.len()..]].concat());
+                    (longest, result) =
+                        (prefix.len(), [base.as_ref(), &url[prefix.len()..]].concat());
                 }
             }
         }

@@ -14,7 +14,7 @@ use super::{compile, respond, versions};
 use crate::access::Access;
 use crate::answer::{Answer, Totals};
 use crate::budget::Budget;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, check};
 use crate::git::origin::Origin;
 use crate::merge::answers::join;
 use crate::paging::Size;
@@ -33,8 +33,8 @@ pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answ
         return respond::answer(view, &as_text.ok_or(Error::NoHistory)?, cancel);
     }
     let mut itinerary = Itinerary::new(view, &repos, &wanted, cancel)?;
-    let mut all = Answer::default();
-    all.totals = Some(Totals { complete: true, ..Totals::default() });
+    let nothing = Totals { complete: true, ..Totals::default() };
+    let mut all = Answer { totals: Some(nothing), ..Answer::default() };
 
     let mut on_disk = on_disk(view, &repos, &wanted, as_text.is_some())?;
     on_disk.append(&mut itinerary.at_default);
@@ -69,7 +69,7 @@ pub(super) fn answer(view: &View, query: &Query, cancel: &Cancel) -> Result<Answ
         }
     }
     if query.limit.is_some() {
-        crate::error::check(cancel)?;
+        check(cancel)?;
     }
     let mut all = join(query, vec![all], itinerary.problems)?;
     all.shorten_problems();

@@ -69,9 +69,12 @@ impl Kept {
 
 type Stamp = Option<(u64, Option<(Option<String>, Option<String>)>)>;
 
+/// A history, and the state of its refs when it was opened.
+type Opened = (Stamp, Arc<Past>);
+
 /// The open histories, by their repository's directory.
 #[derive(Default)]
-pub(crate) struct Shelf(Mutex<FxHashMap<Vec<u8>, (Stamp, Arc<Past>)>>);
+pub(crate) struct Shelf(Mutex<FxHashMap<Vec<u8>, Opened>>);
 
 impl Shelf {
     /// The history of `repo` as it is now.

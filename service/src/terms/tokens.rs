@@ -28,7 +28,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, Range<usize>)>> {
             }
             '-' => (Token::Minus, 1),
             ')' => (Token::Close, 1),
-            _ => word(&text[at..]).ok_or_else(|| Error::Query {
+            _ => word(&text[at..]).ok_or(Error::Query {
                 fault: QueryFault::Syntax("this quote is never closed"),
                 span: Some(at..text.len()),
             })?,

@@ -110,11 +110,9 @@ fn cookies(headers: &HeaderMap, name: &str) -> Vec<Vec<u8>> {
     let mut found = Vec::new();
     for header in headers.get_all(COOKIE) {
         for pair in header.as_bytes().split(|&byte| byte == b';') {
-            match pair.trim_ascii().strip_prefix(name.as_bytes()) {
-                Some([b'=', b'"', value @ .., b'"'] | [b'=', value @ ..]) => {
-                    found.push(decoded(value))
-                }
-                _ => {}
+            let rest = pair.trim_ascii().strip_prefix(name.as_bytes());
+            if let Some([b'=', b'"', value @ .., b'"'] | [b'=', value @ ..]) = rest {
+                found.push(decoded(value));
             }
         }
     }
