@@ -20,6 +20,7 @@ MATCHING = [["-i"], ["-S"], ["-s"], ["-w"], ["-x"], ["-v"], ["-m1"], ["-m3"], ["
 FILES = [["-tgo"], ["-Tasm"], ["-g", "*_test.go"], ["-g", "!*_test.go"], ["-g", "!internal"], ["-g", "*.{s,h}"]]
 LAYOUT = [["-n"], ["-n"], ["-N"], ["--column"], ["--heading"], ["-0"], ["-H"], ["-I"], ["-o"], ["--vimgrep"], ["-M60"],
           ["-A2"], ["-B1"], ["-C3"], ["-r", "<$0>"], ["-r", "${1}_$2"]]
+DIFFERENT_ACROSS_LINES = ["-v", "-m1", "-m3", "--column"]
 MODES = [[], [], [], [], [], ["-c"], ["--count-matches"], ["-l"], ["--files-without-match"], ["-q"], ["--json"], ["--stats"]]
 
 
@@ -50,7 +51,7 @@ def combination(rng: random.Random, lines: list[str]) -> tuple[list[str], list[s
     mode, across_lines = rng.choice(MODES), rng.random() < 0.1
     groups = rng.sample(MATCHING, rng.randint(0, 2)) + rng.sample(FILES, rng.randint(0, 1)) + rng.sample(LAYOUT, rng.randint(0, 3))
     if across_lines:
-        groups = [["-U"], *groups]
+        groups = [["-U"], *(group for group in groups if group[0] not in DIFFERENT_ACROSS_LINES)]
     if mode in (["-c"], ["--count-matches"]):
         groups = [group for group in groups if group[0] not in ("-I", "-A2", "-C3")]
     flags = [word for group in groups for word in group]
@@ -88,7 +89,8 @@ def against_ripgrep(tools: Tools, lines: list[str]) -> None:
         if (ours.status, comparable(ours.output, flags)) != (expected.status, comparable(expected.output, flags)):
             failures += 1
             print("differs:", shlex.join([*flags, *(f"--regexp={p}" for p in patterns)]), flush=True)
-    print(f"{RUNS - failures} of {RUNS} runs equal ripgrep's; {matched} of them found something.\n")
+    print(f"{RUNS - failures} of {RUNS} runs equal ripgrep's; {matched} of them found something.")
+    print(f"Never combined with -U, where they differ on purpose: {' '.join(DIFFERENT_ACROSS_LINES)}.\n")
     assert not failures
 
 
