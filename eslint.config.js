@@ -4,6 +4,6 @@ import globals from "globals";
 export default [
   { ignores: ["target/", "fuzz/", "testdata/"] },
   js.configs.recommended,
-  { files: ["web/assets/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["web/assets/*.js", "cluster/assets/*.js"], languageOptions: { globals: globals.browser } },
   { files: ["tests/js/**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];
