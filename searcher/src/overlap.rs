@@ -62,7 +62,7 @@ pub(crate) fn search(
         outcome
     };
     match inquiry.needs_sweep() {
-        true => csearch_indexer::alongside(&look, || search(None)),
+        true => csearch_indexer::alongside(look, || search(None)),
         false => search(Some(&look as &(dyn Fn() + Sync))),
     }
 }
