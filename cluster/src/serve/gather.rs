@@ -93,11 +93,11 @@ impl Answerer for Gatherer {
             node.counters.incomplete.inc();
             let cause =
                 gathered.cause.as_ref().map_or(String::new(), |cause| format!(" ({cause})"));
-            let message = format!("incomplete: there is {what} of {}{cause}", some_of(names));
+            let message = format!("there is {what} of {}{cause}", some_of(names));
             gathered.outcomes.push(Err(Error::unavailable(message)));
         }
         if node.catalogue.with(|all| !all.unreadable.is_empty()).unwrap_or(false) {
-            let message = "incomplete: this node cannot read all of the catalogue; upgrade it";
+            let message = "this node cannot read all of the catalogue; upgrade it";
             gathered.outcomes.push(Err(Error::unavailable(message)));
         }
         merge(&question, gathered.outcomes)
