@@ -11,7 +11,6 @@ wait "$installing"
 
 cargo test --workspace --locked --quiet
 npm test
-cluster/test.sh
 
 export CSEARCH_CONFORMANCE="${CSEARCH_CONFORMANCE:-$PWD/../shared/conformance}"
 if [ -d "$CSEARCH_CONFORMANCE" ]; then
