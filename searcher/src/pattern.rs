@@ -107,11 +107,15 @@ impl Pattern {
 }
 
 /// A list of names is found in one pass, with no automaton. Other patterns each get their own.
-fn compile_many(patterns: &[impl AsRef<str>], mut options: Options) -> Result<Compiled> {
+fn compile_many(patterns: &[impl AsRef<str>], options: Options) -> Result<Compiled> {
     if let Ok(joined) = Syntax::parse(patterns, options) {
-        // Smart case goes by all the patterns together.
-        options = joined.options();
-        if joined.group_names().len() == 1
+        // Smart case goes by each pattern alone, so they can be joined only if it treats all alike.
+        let is_alike = |pattern| {
+            Syntax::parse(&[pattern], options)
+                .is_ok_and(|alone| alone.options() == joined.options())
+        };
+        if (options == options.smart_case(false) || patterns.iter().all(is_alike))
+            && joined.group_names().len() == 1
             && let Ok(regex) = Regex::from_syntax(joined)
             && regex.is_literal()
         {
