@@ -50,7 +50,8 @@ pub fn read_webhook(
     // In a form, GitHub signs the whole body, and Gitea the field.
     let field = form_urlencoded::parse(body).next().filter(|(name, _)| name == "payload");
     let json = field.as_ref().map_or(body, |(_, value)| value.as_bytes());
-    if !is_signed(secret, headers, body) && !(field.is_some() && is_signed(secret, headers, json)) {
+    let is_field_signed = || field.is_some() && is_signed(secret, headers, json);
+    if !is_signed(secret, headers, body) && !is_field_signed() {
         return Err(Rejection::Signature);
     }
     let payload: Value = serde_json::from_slice(json).map_err(|_| Rejection::Body)?;
