@@ -5,6 +5,7 @@ use std::process::Command;
 
 use csearch_indexer::{Index, Watcher};
 
+use crate::platform::program_beside;
 use crate::program::Program;
 
 /// Looking at so many paths takes several times as long as the rest of a rare query. A count is
@@ -39,9 +40,7 @@ fn switch(name: &str) -> Option<bool> {
 }
 
 fn start(index: &Index) -> io::Result<bool> {
-    let own = std::env::current_exe()?.canonicalize()?;
-    let mut command =
-        Command::new(own.with_file_name(format!("csindex{}", std::env::consts::EXE_SUFFIX)));
+    let mut command = Command::new(program_beside("csindex")?);
     command.arg("--background").arg("--index").arg(index.dir().canonicalize()?);
     Watcher::launch(index.dir(), command)
 }

@@ -2,8 +2,14 @@
 //! in the indexer's `platform`.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+
+/// The path of the program `name` that is installed beside this one, even if this was run through a link.
+pub(crate) fn program_beside(name: &str) -> io::Result<PathBuf> {
+    let own = std::env::current_exe()?.canonicalize()?;
+    Ok(own.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX)))
+}
 
 /// Runs `command` in this program's place. Where that cannot be, waits for it and returns its status.
 #[cfg(unix)]

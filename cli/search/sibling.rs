@@ -7,14 +7,13 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::platform::become_program;
+use crate::platform::{become_program, program_beside};
 
 const NAME: &str = "csearch-full";
 
 /// Runs it with this program's arguments, and returns its exit status.
 pub(super) fn run() -> Result<u8> {
-    let own = std::env::current_exe().and_then(std::fs::canonicalize)?;
-    let program = own.with_file_name(format!("{NAME}{}", std::env::consts::EXE_SUFFIX));
+    let program = program_beside(NAME)?;
     let mut command = Command::new(&program);
     command.args(std::env::args_os().skip(1));
     become_program(command).with_context(|| {
