@@ -4,7 +4,8 @@
 //! after another, translated.
 
 use crate::error::Result;
-use crate::format::{BlockRecord, STRIPE_BLOCKS, SegmentWriter, Stripe, ones, postings};
+use crate::format::postings::{self, Word};
+use crate::format::{BlockRecord, STRIPE_BLOCKS, SegmentWriter, Stripe, ones};
 use crate::{Block, Entry, Index, Segment, path, shape};
 
 /// Merges the newest segments while the one before is not much larger than they are, or is a
@@ -113,6 +114,8 @@ fn copy_lists(
 struct NewList {
     /// The non-zero words of a bitmap over all blocks.
     words: Vec<(usize, u64)>,
+    /// Those of one stripe, and their chunk.
+    stripe: Vec<Word>,
     chunk: Vec<u8>,
 }
 
@@ -133,8 +136,10 @@ impl NewList {
         const WORDS: usize = STRIPE_BLOCKS / 64;
         for stripe in self.words.chunk_by(|a, b| a.0 / WORDS == b.0 / WORDS) {
             self.chunk.clear();
-            let words = stripe.iter().map(|&(place, word)| (place % WORDS, word));
-            let blocks = postings::encode(words, &mut self.chunk);
+            self.stripe.clear();
+            let word = |&(place, bits)| Word { place: (place % WORDS) as u8, bits };
+            self.stripe.extend(stripe.iter().map(word));
+            let blocks = postings::encode(&self.stripe, &mut self.chunk);
             out.chunk(key, (stripe[0].0 / WORDS) as u32, blocks, &self.chunk)?;
         }
         self.words.clear();

@@ -1,13 +1,16 @@
 //! Making a segment out of files, in bounded memory.
 //!
 //! Each thread is a `worker`: it takes files in turn and cuts them into blocks. For each stripe of
-//! blocks, `invert` and the `shaper` give finished chunks in order of key, which go to a scratch file.
+//! blocks, `invert` gives finished chunks in order of key, which go to a scratch file.
 //! `spill` then merges those of all workers by copying. `compact` makes a segment out of segments.
 
 mod compact;
 mod invert;
+mod rows;
 mod shaper;
+mod sparse;
 mod spill;
+mod table;
 mod worker;
 
 use std::sync::Mutex;

@@ -1,7 +1,6 @@
 //! From blocks of text to, for each [shape](crate::shape), the blocks that hold it.
 
-use rustc_hash::FxHashMap;
-
+use super::sparse::Sparse;
 use crate::platform;
 use crate::platform::counters::{self, Counters, Members};
 use crate::shape::{self, ALPHABETS, LONGEST_WORD, RUN_CLASSES, SIDES, Shape};
@@ -34,26 +33,35 @@ const fn positions(sets: &[shape::Ascii]) -> [u8; 256] {
 static SIDE_OF: [u8; 256] = positions(&SIDES);
 static ALPHABET_OF: [u8; 256] = positions(&ALPHABETS);
 
-/// Collects the lists of one stripe, 64 blocks at a time as the trigrams' are.
-#[derive(Default)]
+/// Finds the shapes of 64 blocks at a time, as the trigrams' are.
 pub(super) struct Shaper {
-    /// For each key, a bit for each of the current 64 blocks.
-    open: FxHashMap<u32, u64>,
-    /// The finished words, each with its key and its position in the stripe.
-    pub words: Vec<(u32, u8, u64)>,
-    /// The open block's number in the stripe.
-    block: usize,
-    /// Its longest runs so far.
+    /// The commonest shapes have tables, with a bit for each block: runs by class and length, and
+    /// pairs by mark and sides.
+    runs: Vec<[u64; 256]>,
+    pairs: Vec<[[u64; 4]; 4]>,
+    /// The open block's longest runs so far.
     longest: [u8; 32],
     is_within_line: bool,
 }
 
+impl Default for Shaper {
+    fn default() -> Shaper {
+        Shaper {
+            runs: vec![[0; _]; RUN_CLASSES.len()],
+            pairs: vec![[[0; _]; _]; 128],
+            longest: [0; _],
+            is_within_line: false,
+        }
+    }
+}
+
 impl Shaper {
-    /// Takes the next text of the open block. A line that comes in parts makes its shapes unknown.
+    /// Takes the next text of the block that has `bit`. A line that comes in parts makes its shapes
+    /// unknown.
     #[inline(always)]
-    pub fn feed(&mut self, text: &[u8]) {
+    pub fn feed(&mut self, text: &[u8], bit: u64, sparse: &mut Sparse) {
         if self.is_within_line && text != b"\n" {
-            self.add(shape::UNKNOWN);
+            sparse.add(shape::UNKNOWN, bit);
         }
         self.is_within_line = !text.ends_with(b"\n");
         let found = counters::longest_runs(&MEMBERS, text).0;
@@ -63,107 +71,119 @@ impl Shaper {
             text,
             #[inline(always)]
             |chain| {
+                if let Shape::Pair { mark, before, after } = chain {
+                    self.pairs[usize::from(mark)][usize::from(before % 4)]
+                        [usize::from(after % 4)] |= bit;
+                    return;
+                }
                 // Tables repeat a few chains thousands of times.
                 let key = chain.key();
-                if std::mem::replace(
-                    &mut recent[(key.wrapping_mul(0x9E37_79B1) >> 26) as usize],
-                    key,
-                ) != key
-                {
-                    self.add(key);
+                let seen = &mut recent[(key.wrapping_mul(0x9E37_79B1) >> 26) as usize];
+                if std::mem::replace(seen, key) != key {
+                    sparse.add(key, bit);
                 }
             },
         );
     }
 
-    pub fn end_block(&mut self) {
-        for (class, length) in std::mem::take(&mut self.longest).into_iter().enumerate() {
-            if length >= RUN_CLASSES[class].shortest {
-                self.add(Shape::Run { class: class as u8, length }.key());
-            }
+    pub fn end_block(&mut self, bit: u64) {
+        for (lengths, length) in self.runs.iter_mut().zip(std::mem::take(&mut self.longest)) {
+            lengths[usize::from(length)] |= bit;
         }
         self.is_within_line = false;
-        self.block += 1;
     }
 
-    pub fn end_word(&mut self) {
-        let place = ((self.block - 1) / 64) as u8;
-        self.words.extend(self.open.drain().map(|(key, word)| (key, place, word)));
-    }
-
-    /// The words, in order of key and position.
-    pub fn end_stripe(&mut self) -> Vec<(u32, u8, u64)> {
-        self.block = 0;
-        self.words.sort_unstable_by_key(|&(key, place, _)| u64::from(key) << 8 | u64::from(place));
-        std::mem::take(&mut self.words)
-    }
-
-    #[inline(never)]
-    fn add(&mut self, key: u32) {
-        *self.open.entry(key).or_default() |= 1 << (self.block % 64);
+    /// Empties the tables into `sparse`.
+    pub fn end_word(&mut self, sparse: &mut Sparse) {
+        let mut hand_over = |shape: Shape, bits: &mut u64| {
+            if *bits != 0 {
+                sparse.add(shape.key(), std::mem::take(bits));
+            }
+        };
+        for ((class, lengths), known) in (0..).zip(&mut self.runs).zip(&RUN_CLASSES) {
+            for length in known.shortest..=u8::MAX {
+                hand_over(Shape::Run { class, length }, &mut lengths[usize::from(length)]);
+            }
+        }
+        for (mark, sides) in (0..).zip(&mut self.pairs) {
+            for (both, bits) in (0..).zip(sides.as_flattened_mut()) {
+                hand_over(Shape::Pair { mark, before: both / 4, after: both % 4 }, bits);
+            }
+        }
     }
 }
 
-/// The last mark that joined two words.
+/// The last chain of three words.
 #[derive(Clone, Copy)]
-struct Joint {
+struct Triple {
+    /// Where its second mark is.
     at: usize,
-    /// If it was the second of a chain: the mark before, and the alphabet of the three words.
-    previous: Option<(u8, u8)>,
+    first_mark: u8,
+    alphabet: u8,
 }
 
-/// Calls `each` with every chain in `text`. Few bytes are joints, and masks find them 64 at a time.
+/// Calls `each` with every chain in `text`. A *joint* is a mark between two words. Few bytes are
+/// joints, and masks find them 64 at a time.
 #[inline(always)]
 fn chains(text: &[u8], mut each: impl FnMut(Shape)) {
     let (whole, rest) = text.as_chunks::<64>();
     let mut padded = [0; 64];
     padded[..rest.len()].copy_from_slice(rest);
-    let (mut last, mut words_before): (Option<Joint>, u64) = (None, 0);
+    let (mut last, mut words_before, mut is_after_joint) = (None, 0u64, false);
     for number in 0..=whole.len() {
         let (start, chunk) = (64 * number, whole.get(number).unwrap_or(&padded));
         let words = platform::mask_of(chunk, is_word);
         let marks = platform::mask_of(chunk, |byte| byte.is_ascii_graphic()) & !words;
         let word_follows = u64::from(text.get(start + 64).is_some_and(|&byte| is_word(byte)));
-        let mut joints =
-            marks & (words << 1 | words_before >> 63) & (words >> 1 | word_follows << 63);
-        words_before = words;
-        while joints != 0 {
-            let at = start + joints.trailing_zeros() as usize;
-            joints &= joints - 1;
+        let joints = marks & (words << 1 | words_before >> 63) & (words >> 1 | word_follows << 63);
+        // Adding a bit at the start of a word carries to its end. That finds the joints that only
+        // a word parts from the one before.
+        let (ends, goes_on) = words.overflowing_add(joints << 1 | u64::from(is_after_joint));
+        (words_before, is_after_joint) = (words, goes_on | (joints >> 63 != 0));
+        for at in places(start, joints) {
             let side = |at: usize| SIDE_OF[usize::from(text[at])];
             each(Shape::Pair { mark: text[at], before: side(at - 1), after: side(at + 1) });
-            // Most often the mask shows that the word does not reach back to the last joint.
-            let breaks = !words & !(u64::MAX << (at - start));
-            let near =
-                last.filter(|last| breaks == 0 || last.at == start + breaks.ilog2() as usize);
-            let previous = near.and_then(|last| extend(text, last, at, &mut each));
-            last = Some(Joint { at, previous });
+        }
+        for at in places(start, joints & ends) {
+            last = Some(longer_chains(text, at, last, &mut each));
         }
     }
 }
 
-/// If only a word lies between `last` and the joint `at`, reports the longer chains that end there,
-/// and returns what the next joint needs to know.
 #[inline(always)]
-fn extend(text: &[u8], last: Joint, at: usize, each: &mut impl FnMut(Shape)) -> Option<(u8, u8)> {
-    let alphabet_of = |byte: u8| ALPHABET_OF[usize::from(byte)];
-    let word = &text[last.at + 1..at];
-    let mut alphabet = alphabet_of(text[last.at - 1]).max(alphabet_of(text[at + 1]));
-    for &byte in word.iter().rev() {
-        alphabet = alphabet.max(alphabet_of(byte));
-        if usize::from(alphabet) == ALPHABETS.len() {
-            return None;
-        }
+fn places(start: usize, mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then(|| start + mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
+}
+
+/// Reports the chains of three and four words whose last mark is `at`. There is one of three.
+#[inline(always)]
+fn longer_chains(
+    text: &[u8],
+    at: usize,
+    last: Option<Triple>,
+    each: &mut impl FnMut(Shape),
+) -> Triple {
+    let alphabet_at = |at: usize| ALPHABET_OF[usize::from(text[at])];
+    let (mut joint, mut alphabet) = (at - 1, alphabet_at(at + 1));
+    while usize::from(alphabet_at(joint)) < ALPHABETS.len() {
+        alphabet = alphabet.max(alphabet_at(joint));
+        joint -= 1;
     }
-    let (marks, length) = ([text[last.at], text[at]], word.len().min(LONGEST_WORD.into()) as u8);
+    let alphabet = alphabet.max(alphabet_at(joint - 1));
+    let (marks, length) =
+        ([text[joint], text[at]], (at - joint - 1).min(LONGEST_WORD.into()) as u8);
     each(Shape::Triple { marks, alphabet, length });
-    if let Some((first, earlier)) = last.previous {
+    if let Some(last) = last.filter(|last| last.at == joint) {
         each(Shape::Quadruple {
-            marks: [first, marks[0], marks[1]],
-            alphabet: alphabet.max(earlier),
+            marks: [last.first_mark, marks[0], marks[1]],
+            alphabet: alphabet.max(last.alphabet),
         });
     }
-    Some((marks[0], alphabet))
+    Triple { at, first_mark: marks[0], alphabet }
 }
 
 #[inline(always)]
@@ -201,12 +221,14 @@ mod tests {
             chains(text.as_bytes(), |chain| {
                 found.extend(Shape::describe(chain.key()..=chain.key()))
             });
-            assert_eq!(
-                found.join(" "),
-                r"[0-9].[0-9] [0-9].[a-z] [[:xdigit:]].[[:xdigit:]]{2}.[[:xdigit:]] [a-z]-[A-Z] "
-                    .to_owned()
-                    + r"\w.\w{1}-\w \w.\w+.\w+-\w [a-z].[a-z]"
-            );
+            found.sort();
+            let longer =
+                [r"[[:xdigit:]].[[:xdigit:]]{2}.[[:xdigit:]]", r"\w.\w+.\w+-\w", r"\w.\w{1}-\w"];
+            let mut expected =
+                ["[0-9].[0-9]", "[0-9].[a-z]", "[a-z]-[A-Z]", "[a-z].[a-z]"].to_vec();
+            expected.extend(longer);
+            expected.sort();
+            assert_eq!(found, expected);
         }
     }
 }

@@ -10,7 +10,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::error::{At, Result};
-use crate::format::{SegmentWriter, postings};
+use crate::format::SegmentWriter;
+use crate::format::postings::{self, Word};
 use crate::platform::Cursor;
 
 const WRITE_BUFFER: usize = 256 << 10;
@@ -43,12 +44,7 @@ impl Spill {
         })
     }
 
-    #[inline(always)]
-    pub fn add(
-        &mut self,
-        key: u32,
-        words: impl Iterator<Item = (usize, u64)> + Clone,
-    ) -> io::Result<()> {
+    pub fn add(&mut self, key: u32, words: &[Word]) -> io::Result<()> {
         let start = self.buffer.len();
         self.buffer.extend([0; 8]);
         let blocks = postings::encode(words, &mut self.buffer);

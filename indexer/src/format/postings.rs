@@ -6,6 +6,7 @@
 //! so stripes that are ruled out are skipped, and a build joins chunks without decoding them.
 
 use super::block_set::{STRIPE_BLOCKS, Stripe};
+use crate::platform;
 
 /// A chunk of exactly this length is a bitmap.
 const BITMAP_BYTES: usize = STRIPE_BLOCKS / 8;
@@ -18,24 +19,40 @@ const LONG_GAP: usize = PACKED as usize - STRIPE_BLOCKS / 256;
 /// From this length on, a bitmap is used: it is hardly longer, and far quicker to read.
 const NEARLY_FULL: usize = BITMAP_BYTES - 64;
 
-/// Appends a chunk's content, given the stripe's non-zero words in order. Returns the block count.
+/// Sixty-four blocks of a stripe, of which at least one is in the list.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub(crate) struct Word {
+    pub bits: u64,
+    /// How many such come before it in the stripe.
+    pub place: u8,
+}
+
+/// Appends a chunk's content, given the stripe's words in order. Returns the block count.
+pub(crate) fn encode(words: &[Word], out: &mut Vec<u8>) -> u32 {
+    platform::with_best_instructions(
+        #[inline(always)]
+        || put_shortest(words, out),
+    )
+}
+
 #[inline(always)]
-pub(crate) fn encode(words: impl Iterator<Item = (usize, u64)> + Clone, out: &mut Vec<u8>) -> u32 {
-    let (count, packed) = words.clone().fold((0, PACKED_HEAD), |(count, packed), (_, word)| {
-        (
-            count + word.count_ones() as usize,
-            packed + 1 + non_zero_bytes(word).count_ones() as usize,
-        )
-    });
+fn put_shortest(words: &[Word], out: &mut Vec<u8>) -> u32 {
+    let (mut count, mut packed) = (0, PACKED_HEAD);
+    for word in words {
+        count += word.bits.count_ones() as usize;
+        packed += 1 + non_zero_bytes(word.bits).count_ones() as usize;
+    }
     if count.min(packed) >= NEARLY_FULL {
         let start = out.len();
         out.resize(start + BITMAP_BYTES, 0);
-        words
-            .for_each(|(at, word)| out[start + 8 * at..][..8].copy_from_slice(&word.to_le_bytes()));
+        for &Word { bits, place } in words {
+            out[start + 8 * usize::from(place)..][..8].copy_from_slice(&bits.to_le_bytes());
+        }
     } else if packed < count {
         put_packed(words, packed, out);
     } else {
-        put_gaps(words, out);
+        put_gaps(words, count, out);
     }
     count as u32
 }
@@ -53,19 +70,32 @@ pub(crate) fn decode(chunk: &[u8], stripe: &mut Stripe) {
 }
 
 #[inline(always)]
-fn put_gaps(words: impl Iterator<Item = (usize, u64)>, out: &mut Vec<u8>) {
-    let mut next = 0;
-    for (at, mut word) in words {
-        while word != 0 {
-            let block = 64 * at + word.trailing_zeros() as usize;
-            match (block - next).checked_sub(LONG_GAP) {
-                None => out.push((block - next) as u8),
-                Some(over) => out.extend([(LONG_GAP + over / 256) as u8, over as u8]),
+fn put_gaps(words: &[Word], count: usize, out: &mut Vec<u8>) {
+    // How many blocks a word has cannot be foreseen. So gaps are written a few at a time, whether
+    // they are there or not, and the next word writes over those that are not.
+    const AT_ONCE: usize = 3;
+    let (mut end, mut next) = (out.len(), 0);
+    out.resize(end + count + words.len() + AT_ONCE, 0);
+    for &Word { bits, place } in words {
+        let (base, first) = (64 * usize::from(place), bits.trailing_zeros() as usize);
+        let gap = base + first - next;
+        let (is_long, over) = (gap >= LONG_GAP, gap.saturating_sub(LONG_GAP));
+        let long = [(LONG_GAP + over / 256).min(gap) as u8, over as u8];
+        out[end..end + 2].copy_from_slice(&long);
+        let (mut at, mut rest) = (end + 1 + usize::from(is_long), bits >> first >> 1);
+        (end, next) = (at + rest.count_ones() as usize, base + 64 - bits.leading_zeros() as usize);
+        loop {
+            for gap in &mut out[at..at + AT_ONCE] {
+                *gap = rest.trailing_zeros() as u8;
+                rest = rest.wrapping_shr((*gap).into()) >> 1;
             }
-            next = block + 1;
-            word &= word - 1;
+            at += AT_ONCE;
+            if rest == 0 {
+                break;
+            }
         }
     }
+    out.truncate(end);
 }
 
 fn take_gaps(chunk: &[u8], stripe: &mut Stripe) {
@@ -82,17 +112,17 @@ fn take_gaps(chunk: &[u8], stripe: &mut Stripe) {
 }
 
 #[inline(always)]
-fn put_packed(words: impl Iterator<Item = (usize, u64)>, length: usize, out: &mut Vec<u8>) {
+fn put_packed(words: &[Word], length: usize, out: &mut Vec<u8>) {
     let start = out.len();
     // Every byte is stored and only a non-zero one is kept, which needs one byte to spare.
     out.resize(start + length + 1, 0);
     let (chunk, mut end) = (&mut out[start..], PACKED_HEAD);
     chunk[0] = PACKED;
-    for (at, word) in words {
-        chunk[1 + at / 8] |= 1 << (at % 8);
-        chunk[end] = non_zero_bytes(word);
+    for &Word { bits, place } in words {
+        chunk[1 + usize::from(place / 8)] |= 1 << (place % 8);
+        chunk[end] = non_zero_bytes(bits);
         end += 1;
-        for byte in word.to_le_bytes() {
+        for byte in bits.to_le_bytes() {
             chunk[end] = byte;
             end += usize::from(byte != 0);
         }
@@ -161,17 +191,21 @@ fn take_number(bytes: &mut &[u8]) -> Option<u32> {
 mod tests {
     use super::*;
 
+    fn words(all: impl IntoIterator<Item = (u8, u64)>) -> Vec<Word> {
+        all.into_iter().map(|(place, bits)| Word { place, bits }).collect()
+    }
+
     #[test]
     fn a_sparse_chunk_is_its_gaps() {
         let mut chunk = Vec::new();
-        assert_eq!(encode([(0, 0b1011), (4, 1)].into_iter(), &mut chunk), 4);
+        assert_eq!(encode(&words([(0, 0b1011), (4, 1)]), &mut chunk), 4);
         assert_eq!(chunk, [0, 0, 1, 223, 29]);
     }
 
     #[test]
     fn a_clustered_chunk_is_packed() {
         let mut chunk = Vec::new();
-        assert_eq!(encode([(1, 0xFF00_00FF_7F00)].into_iter(), &mut chunk), 23);
+        assert_eq!(encode(&words([(1, 0xFF00_00FF_7F00)]), &mut chunk), 23);
         assert_eq!(chunk, [&[PACKED, 0b10][..], &[0; 15], &[0b10_0110, 0x7F, 0xFF, 0xFF]].concat());
     }
 
@@ -183,7 +217,7 @@ mod tests {
                 ([0; _], [0; _], Vec::new());
             let spread = rng.usize(..128);
             (0..count).for_each(|_| stripe[rng.usize(spread..128)] |= 1 << rng.u8(..64));
-            encode(stripe.iter().copied().enumerate().filter(|&(_, word)| word != 0), &mut chunk);
+            encode(&words((0..).zip(stripe).filter(|&(_, bits)| bits != 0)), &mut chunk);
             decode(&chunk, &mut decoded);
             assert_eq!(decoded, stripe);
         }
