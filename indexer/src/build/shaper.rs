@@ -1,15 +1,17 @@
 //! From blocks of text to, for each [shape](crate::shape), the blocks that hold it.
 
+use memchr::memchr_iter;
+
 use super::sparse::Sparse;
 use crate::platform;
 use crate::platform::counters::{self, Counters, Members};
 use crate::shape::{self, ALPHABETS, LONGEST_WORD, RUN_CLASSES, SIDES, Shape};
 
 static MEMBERS: Members = {
-    let (mut members, mut at) = ([Counters([0; 32]); 256], 0);
+    let (mut members, mut at) = ([Counters([counters::RESET; 32]); 256], 0);
     while at < 256 * 32 {
         if RUN_CLASSES[at % 32].holds((at / 32) as u8) {
-            members[at / 32].0[at % 32] = 255;
+            members[at / 32].0[at % 32] = 1;
         }
         at += 1;
     }
@@ -64,7 +66,7 @@ impl Shaper {
             sparse.add(shape::UNKNOWN, bit);
         }
         self.is_within_line = !text.ends_with(b"\n");
-        let found = counters::longest_runs(&MEMBERS, text).0;
+        let found = longest_runs(text).0;
         self.longest = std::array::from_fn(|class| self.longest[class].max(found[class]));
         let mut recent = [0; 64];
         chains(
@@ -111,6 +113,23 @@ impl Shaper {
             }
         }
     }
+}
+
+fn longest_runs(text: &[u8]) -> Counters {
+    let mut found = counters::longest_short_runs(&MEMBERS, text);
+    // Only the last class, that of whole lines, often has a long run.
+    let [others @ .., line] = &mut found.0;
+    if others.iter().any(|&length| length > counters::SHORT) {
+        return counters::longest_runs(&MEMBERS, text);
+    }
+    if *line > counters::SHORT {
+        let (mut start, mut longest) = (0, 0);
+        for end in memchr_iter(b'\n', text).chain([text.len()]) {
+            (start, longest) = (end + 1, longest.max(end - start));
+        }
+        *line = longest.min(255) as u8;
+    }
+    found
 }
 
 /// The last chain of three words.
@@ -208,7 +227,7 @@ mod tests {
                 let runs = text.split(|&byte| !class.holds(byte));
                 runs.map(|run| run.len().min(255) as u8).max().unwrap()
             }));
-            assert_eq!(counters::longest_runs(&MEMBERS, &text), expected);
+            assert_eq!(longest_runs(&text), expected);
             assert_eq!(counters::portably(&MEMBERS, &text), expected);
         }
     }
