@@ -49,6 +49,8 @@ pub use captures::{Captures, Detail};
 pub use error::{Error, ErrorKind};
 pub use input::{Anchor, Input, Successive};
 pub use line_ends::{line_around, without_line_end};
+#[doc(hidden)]
+pub use literal::Needles;
 pub use matcher::{Algorithm, Answer, Matcher};
 pub use memory::Memory;
 pub use meter::Ran;

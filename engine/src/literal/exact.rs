@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::masked::Masked;
 use super::required::{Blur, spellings};
+use crate::options::Options;
 use crate::syntax::{Look, Node};
 
 /// A pattern may stand for this many strings, and the second figure more for each `|` in it.
@@ -69,9 +70,16 @@ impl Exact {
         }
         Some(Exact { strings: spell_sequence(nodes.iter(), latin1), conditions })
     }
+
+    /// Whether the answer for a line is the same with its line end left on.
+    pub fn decides_lines(&self, options: Options) -> bool {
+        let sees_cr = self.conditions.after.contains(&Look::EndLine)
+            || self.strings.iter().flatten().any(|byte| byte.value == b'\r');
+        options.line_mode && (options.keep_cr || !sees_cr)
+    }
 }
 
-fn bars(node: &Node) -> usize {
+pub(super) fn bars(node: &Node) -> usize {
     let own = if let Node::Alternate(branches) = node { branches.len() - 1 } else { 0 };
     own + node.children().iter().map(bars).sum::<usize>()
 }

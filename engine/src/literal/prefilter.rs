@@ -12,7 +12,7 @@ use super::required::{Atom, Blur, Formula, required};
 use super::strings::Hit;
 use crate::input::Input;
 use crate::meter::Meter;
-use crate::syntax::{ByteSet, Look, Syntax};
+use crate::syntax::{ByteSet, Syntax};
 
 /// Strings that are expected more often than this, per byte, are not worth a search.
 const WORTHWHILE: f32 = 0.05;
@@ -79,7 +79,9 @@ impl Prefilter {
 
     fn exact(syntax: &Syntax) -> Option<Prefilter> {
         let options = syntax.options;
-        let Exact { mut strings, conditions } = Exact::of(&syntax.root, options.latin1)?;
+        let exact = Exact::of(&syntax.root, options.latin1)?;
+        let decides_lines = exact.decides_lines(options);
+        let Exact { mut strings, conditions } = exact;
         let frequency = strings.iter().map(|string| masked::frequency(string)).sum();
         // An automaton for a few strings is faster than testing the conditions at most places.
         if frequency > WORTHWHILE && !conditions.are_none() && strings.len() <= MAX_PROBED {
@@ -88,15 +90,13 @@ impl Prefilter {
         if options.longest {
             strings.sort_by_key(|string| Reverse(string.len()));
         }
-        let sees_cr = conditions.after.contains(&Look::EndLine)
-            || strings.iter().flatten().any(|byte| byte.value == b'\r');
         Some(Prefilter {
             finder: Finder::new(&strings),
             conditions: Some(conditions),
             latin1: options.latin1,
             lead: Lead::default(),
             frequency,
-            decides_lines: options.line_mode && (options.keep_cr || !sees_cr),
+            decides_lines,
         })
     }
 
@@ -141,6 +141,13 @@ impl fmt::Display for Prefilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.finder.fmt(f)
     }
+}
+
+/// Strings of which every match holds at least one, with no byte masked but for the case of ASCII.
+pub(super) fn rarest_strings(syntax: &Syntax) -> Option<Vec<Vec<Masked>>> {
+    let formula = required(&syntax.root, syntax.options.latin1, Blur::No);
+    let best = Chooser { known: &|_| None }.best(formula)?;
+    Some(best.atoms.into_iter().map(|atom| atom.bytes).collect())
 }
 
 /// Strings of which every match holds at least one.
