@@ -8,6 +8,7 @@ use csearch_engine::{
 };
 
 use crate::cancel::Cancel;
+use crate::candidates::Suspect;
 use crate::pattern::{Compiled, Pattern};
 use crate::sink::Span;
 
@@ -83,6 +84,26 @@ impl Finder {
             }
         }
         Ok(())
+    }
+
+    /// As [`hits`](Finder::hits), for a part of `text` that needles have singled out.
+    pub fn confirm(
+        &mut self,
+        text: &[u8],
+        Suspect { range, is_match }: Suspect,
+        limit: usize,
+        hits: &mut Vec<Range<usize>>,
+    ) -> Result<(), Spent> {
+        if is_match {
+            hits.push(range);
+            return Ok(());
+        }
+        let (known, start) = (hits.len(), range.start);
+        let outcome = self.hits(&text[range], limit, hits);
+        for hit in &mut hits[known..] {
+            *hit = start + hit.start..start + hit.end;
+        }
+        outcome.map_err(|Spent(at)| Spent(start + at))
     }
 
     /// The leftmost match in a text that has no line end.

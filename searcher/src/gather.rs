@@ -6,54 +6,21 @@ use std::ops::Range;
 
 use csearch_indexer::{BlockSet, Changes, Entry, Kind, Segment, Skip, path};
 
-use crate::candidates::{Unit, narrow, whole_files};
+use crate::candidates::{NeedleMap, Unit, narrow, whole_files};
 use crate::converter::Converter;
 use crate::documents::Documents;
 use crate::error::Result;
 use crate::filter::{FileFilter, Judge};
 use crate::formula::{Formula, Numbered};
 use crate::job::{Job, Jobs, Origin};
-use crate::pattern::Pattern;
-use crate::plan::{Query, plan};
-use crate::request::{Binary, Report, Request};
+use crate::plan::Query;
+use crate::queries::Queries;
+use crate::request::{Binary, Request};
 use crate::sift::sift;
 use crate::target::Target;
 
 /// A scope of up to this many entries is turned into a set of blocks, so that the rest is skipped.
 const SMALL_SCOPE: usize = 2048;
-
-/// What the index is asked.
-pub(crate) struct Queries {
-    pub by_block: Query,
-    pub by_file: Query,
-}
-
-impl Queries {
-    pub fn new(request: &Request) -> Queries {
-        let (mut by_block, mut by_file) = (Vec::new(), Vec::new());
-        if !request.brute {
-            by_file.extend(request.has.iter().map(|pattern| plan(pattern, true)));
-        }
-        let prints_all = request.passthru && request.report == Report::Lines;
-        if !request.brute && request.report != Report::Files && !prints_all {
-            let unit = if request.pattern.spans_lines { &mut by_file } else { &mut by_block };
-            if !request.invert {
-                unit.push(plan(&request.pattern, request.finds_text()));
-            }
-            unit.extend(request.and.iter().map(|pattern| plan(pattern, true)));
-        }
-        Queries { by_block: Query::and(by_block), by_file: Query::and(by_file) }
-    }
-
-    /// For one pattern and no conditions. With none, they rule out nothing.
-    pub fn of_pattern(pattern: Option<&Pattern>) -> Queries {
-        let query = pattern.map_or(Query::ALL, |pattern| plan(pattern, true));
-        match pattern.is_some_and(|pattern| pattern.spans_lines) {
-            true => Queries { by_block: Query::ALL, by_file: query },
-            false => Queries { by_block: query, by_file: Query::ALL },
-        }
-    }
-}
 
 /// What the lists of one segment leave of a scope. It does not depend on what has changed on disk.
 pub(crate) struct Shortlist {
@@ -61,6 +28,7 @@ pub(crate) struct Shortlist {
     entries: Vec<Range<u32>>,
     /// `None` if the lists rule out nothing.
     blocks: Option<BlockSet>,
+    pub needle_map: Option<NeedleMap>,
 }
 
 impl Shortlist {
@@ -81,11 +49,16 @@ impl Shortlist {
             }
         }
         entries.retain(|range| !range.is_empty());
-        if entries.is_empty() || (queries.by_block == Query::ALL && queries.by_file == Query::ALL) {
-            return Ok(Shortlist { entries, blocks: None });
+        if entries.is_empty() || queries.rule_out_nothing() {
+            return Ok(Shortlist { entries, blocks: None, needle_map: None });
         }
-        let blocks = Some(pick(segment, &entries, queries)?);
-        Ok(Shortlist { entries, blocks })
+        let (mut blocks, mut needle_map) = (pick(segment, &entries, queries)?, None);
+        if let Some(needles) = &queries.needles
+            && let Some((map, holders)) = NeedleMap::new(segment, needles, &blocks)?
+        {
+            (blocks, needle_map) = (holders, Some(map));
+        }
+        Ok(Shortlist { entries, blocks: Some(blocks), needle_map })
     }
 
     fn holds(&self, entry: u32) -> bool {
@@ -190,8 +163,12 @@ pub(crate) fn from_target<'a>(
     let every_file = request.reports_every_file();
     let mut unlisted = Vec::new();
     for (position, segment) in target.index.segments().iter().enumerate() {
-        let shortlist = Shortlist::new(segment, &target.scope, &request.files, queries)?;
+        let mut shortlist = Shortlist::new(segment, &target.scope, &request.files, queries)?;
         let mut files = shortlist.files(segment, every_file, &mut jobs.blocks)?;
+        let needle_map = shortlist.needle_map.take().map(|map| {
+            jobs.needle_maps.push(map);
+            jobs.needle_maps.len() as u32 - 1
+        });
         if let Some(formula) = &request.formula {
             files = shortlist.by_formula(formula, files, (target, segment), request, jobs)?;
         }
@@ -201,7 +178,7 @@ pub(crate) fn from_target<'a>(
         for (number, picks) in files {
             if segment.is_live(number) && holds(number) && unindexed.binary_search(&number).is_err()
             {
-                add_known(target, (segment, number), picks, &mut judge, jobs)?;
+                add_known(target, (segment, number), (picks, needle_map), &mut judge, jobs)?;
             }
         }
         let mut others = unindexed;
@@ -256,7 +233,7 @@ fn wanted_binary_files(segment: &Segment, request: &Request) -> Result<Vec<u32>>
 fn add_known<'a>(
     target: &'a Target<'a>,
     (segment, number): (&'a Segment, u32),
-    picks: Option<Range<u32>>,
+    (picks, needle_map): (Option<Range<u32>>, Option<u32>),
     judge: &mut Judge<'_>,
     jobs: &mut Jobs<'a>,
 ) -> Result<()> {
@@ -267,7 +244,8 @@ fn add_known<'a>(
         let weight = picks.as_ref().unwrap_or(&blocks).len() as u32;
         jobs.candidate_blocks += u64::from(weight);
         let known = Some((segment, number));
-        jobs.list.push(Job { known, picks, weight, ..Job::new(Origin::Disk(target), path) });
+        let job = Job::new(Origin::Disk(target), path);
+        jobs.list.push(Job { known, picks, needle_map, weight, ..job });
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use csearch_indexer::{Entry, Segment};
 
+use crate::candidates::NeedleMap;
 use crate::documents::Documents;
 use crate::error::Result;
 use crate::filter::Spelled;
@@ -21,6 +22,8 @@ pub(crate) struct Job<'a> {
     pub known: Option<(&'a Segment, u32)>,
     /// Its candidate blocks, as a range of [`Jobs::blocks`]. `None` means all.
     pub picks: Option<Range<u32>>,
+    /// Which needles those may hold, as a position in [`Jobs::needle_maps`].
+    pub needle_map: Option<u32>,
     /// Roughly how many blocks it takes to read.
     pub weight: u32,
     pub rank: u32,
@@ -62,6 +65,7 @@ pub(crate) enum Lookup {
 pub(crate) struct Jobs<'a> {
     pub list: Vec<Job<'a>>,
     pub blocks: Vec<u32>,
+    pub needle_maps: Vec<NeedleMap>,
     /// For each segment, what it says of the patterns in the request's formula.
     pub leads: Vec<Leads>,
     /// How many blocks the jobs with an entry have picked.
@@ -72,7 +76,8 @@ impl<'a> Job<'a> {
     /// A job to read all of a file, of which the index knows nothing.
     pub fn new(origin: Origin<'a>, path: &'a [u8]) -> Job<'a> {
         let (part, definitions) = (Part::All, Lookup::None);
-        Job { origin, path, known: None, picks: None, weight: 2, rank: 0, part, definitions }
+        let (known, picks, needle_map) = (None, None, None);
+        Job { origin, path, known, picks, needle_map, weight: 2, rank: 0, part, definitions }
     }
 
     pub fn entry(&self) -> Result<Option<Entry<'a>>> {
@@ -108,6 +113,10 @@ impl<'a> Job<'a> {
 }
 
 impl Jobs<'_> {
+    pub fn needle_map(&self, job: &Job<'_>) -> Option<&NeedleMap> {
+        job.needle_map.map(|position| &self.needle_maps[position as usize])
+    }
+
     pub fn picks(&self, job: &Job<'_>) -> Option<&[u32]> {
         job.picks.as_ref().map(|picks| &self.blocks[picks.start as usize..picks.end as usize])
     }

@@ -46,6 +46,7 @@ mod order;
 mod overlap;
 mod pattern;
 mod plan;
+mod queries;
 mod recording;
 mod request;
 #[doc(hidden)]

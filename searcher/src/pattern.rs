@@ -1,7 +1,7 @@
 //! What to match, compiled for whichever matcher it needs.
 
 use csearch_engine::syntax::{Look, Node, Syntax};
-use csearch_engine::{BacktrackRegex, Memory, Options, Regex, RegexSet};
+use csearch_engine::{BacktrackRegex, Memory, Needles, Options, Regex, RegexSet};
 use csearch_indexer::{Index, Segment};
 
 use crate::error::Result;
@@ -98,10 +98,19 @@ impl Pattern {
 
     /// The syntax tree of each alternative.
     pub(crate) fn trees(&self) -> Vec<&Node> {
+        self.syntaxes().into_iter().map(Syntax::root).collect()
+    }
+
+    /// If it has very many alternatives, and matches within lines.
+    pub(crate) fn needles(&self) -> Option<Needles> {
+        if self.spans_lines { None } else { Needles::of(&self.syntaxes()) }
+    }
+
+    fn syntaxes(&self) -> Vec<&Syntax> {
         match &self.compiled {
-            Compiled::Linear(regex) => vec![regex.syntax().root()],
-            Compiled::Set(set) => set.regexes().iter().map(|regex| regex.syntax().root()).collect(),
-            Compiled::Backtrack(regex) => vec![regex.syntax().root()],
+            Compiled::Linear(regex) => vec![regex.syntax()],
+            Compiled::Set(set) => set.regexes().iter().map(Regex::syntax).collect(),
+            Compiled::Backtrack(regex) => vec![regex.syntax()],
         }
     }
 }

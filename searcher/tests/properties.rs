@@ -289,3 +289,57 @@ fn on_many_names() {
         assert!(candidates < index.totals().blocks / 2, "round {round}: {candidates}");
     }
 }
+
+/// So many alternatives that each block is searched for only those that it may hold. Short names and
+/// long blocks make some blocks too crowded for that.
+#[test]
+fn on_needles() {
+    const TEXT: Vocabulary = Vocabulary {
+        atoms: &[],
+        pieces: &["a", "b", "c", "k", "S", "_", "\u{212A}", "é", " ", " ", "\n", "\r\n"],
+        depth: 0,
+    };
+    let mut found = 0;
+    for seed in 500..508 {
+        let (mut rng, tree, store) =
+            (Rng::with_seed(seed), tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+        corpus(&mut rng, &TEXT, tree.path(), store.path(), 3000);
+        let long_blocks: String = (0..9000).map(|_| pick(&mut rng, TEXT.pieces)).collect();
+        std::fs::write(tree.path().join("8"), long_blocks).unwrap();
+        let mut writer = Writer::open(store.path(), || ()).unwrap();
+        writer.block_bytes(rng.usize(100..900));
+        writer.update(&Progress::default()).unwrap();
+        let index = Index::open(store.path()).unwrap();
+        for round in 0..40 {
+            let ends: &[&str] =
+                [&[""][..], &[""], &["", "$"], &["", r"\s+a", "[a-c]*_"]][round % 4];
+            let (count, shortest) = (rng.usize(34..120), rng.usize(2..5));
+            let name = |_| {
+                let length = rng.usize(shortest..7);
+                let name: String = (0..length).map(|_| pick(&mut rng, &TEXT.pieces[..8])).collect();
+                name + pick(&mut rng, ends)
+            };
+            let names: Vec<String> = (0..count).map(name).collect();
+            let mut dialect = Dialect::default();
+            (dialect.many, dialect.backtrack) = (rng.bool(), rng.u8(..8) == 0);
+            let options = Options::new()
+                .ignore_case(rng.u8(..3) == 0)
+                .whole_word(rng.u8(..3) == 0)
+                .whole_line(rng.u8(..8) == 0);
+            let mut request =
+                Request::new(Pattern::with_dialect(&names, options, dialect).unwrap());
+            (request.before, request.after) =
+                (rng.u64(..8).saturating_sub(5), rng.u64(..8).saturating_sub(5));
+            request.max_count = (rng.u8(..4) == 0).then(|| rng.u64(1..9));
+            if rng.u8(..4) == 0 {
+                let root = &index.roots()[0].path[..];
+                request.files.within([b"/1", b"/6", b"/8"].map(|name| [root, name].concat()));
+            }
+            let rows = run(&index, &request).0;
+            request.brute = true;
+            assert!(rows == run(&index, &request).0, "seed {seed}, round {round}: {names:?}");
+            found += usize::from(!rows.is_empty());
+        }
+    }
+    assert!(found > 250, "the cases test little: {found}");
+}

@@ -23,9 +23,30 @@ const NO_BLOCKS: Stripe = [0; _];
 
 /// The blocks of `within` that may satisfy `step`.
 pub(super) fn run(steps: &Steps<'_>, step: &Step, within: &BlockSet) -> Result<BlockSet> {
+    let narrow = |reader: &mut Reader<'_, '_>, within: &Stripe| {
+        let mut left = *within;
+        Ok(reader.narrow(step, &mut left)?.then_some(left))
+    };
+    let mut all = BlockSet::default();
+    for (number, left) in each_stripe(steps, step.bytes, within, narrow)? {
+        if let Some(blocks) = left {
+            *all.stripe_mut(number) = blocks;
+        }
+    }
+    Ok(all)
+}
+
+/// What `read` makes of each stripe of `within`, in order and with its number. It reads at least
+/// so many `bytes` of lists in all.
+pub(super) fn each_stripe<T: Send>(
+    steps: &Steps<'_>,
+    bytes: u64,
+    within: &BlockSet,
+    read: impl Fn(&mut Reader<'_, '_>, &Stripe) -> Result<T> + Sync,
+) -> Result<Vec<(usize, T)>> {
     let stripes: Vec<_> = within.stripes().collect();
     let chunks: Vec<_> = steps.lists.iter().map(|_| OnceLock::new()).collect();
-    let mut threads = stripes.len().min((step.bytes / BYTES_PER_THREAD) as usize);
+    let mut threads = stripes.len().min((bytes / BYTES_PER_THREAD) as usize);
     if threads > 1 {
         threads = threads.min(std::thread::available_parallelism().map_or(1, usize::from));
     }
@@ -35,22 +56,18 @@ pub(super) fn run(steps: &Steps<'_>, step: &Step, within: &BlockSet) -> Result<B
         let mut reader = Reader { steps, chunks: &chunks, stripe: 0, places, decoded: Vec::new() };
         while let Some(&(number, within)) = stripes.get(next.fetch_add(1, Relaxed)) {
             reader.move_to(number);
-            let mut left = *within;
-            let outcome = reader.narrow(step, &mut left).map(|any| any.then_some((number, left)));
+            let outcome = read(&mut reader, within).map(|found| (number, found));
             results.lock().unwrap_or_else(PoisonError::into_inner).push(outcome);
         }
     });
-    let mut all = BlockSet::default();
-    for outcome in results.into_inner().unwrap_or_else(PoisonError::into_inner) {
-        if let Some((number, blocks)) = outcome? {
-            *all.stripe_mut(number) = blocks;
-        }
-    }
+    let results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let mut all = results.into_iter().collect::<Result<Vec<_>>>()?;
+    all.sort_unstable_by_key(|(number, _)| *number);
     Ok(all)
 }
 
 /// One thread's view of the lists in one stripe.
-struct Reader<'a, 's> {
+pub(super) struct Reader<'a, 's> {
     steps: &'a Steps<'s>,
     /// For each of the lists, once any thread has needed it.
     chunks: &'a [OnceLock<Chunks<'s>>],
@@ -68,7 +85,7 @@ impl Reader<'_, '_> {
     }
 
     /// Keeps those of `blocks` that may satisfy `step`, and returns whether there are any.
-    fn narrow(&mut self, step: &Step, blocks: &mut Stripe) -> Result<bool> {
+    pub fn narrow(&mut self, step: &Step, blocks: &mut Stripe) -> Result<bool> {
         match &step.action {
             Action::Read(number) => {
                 let mut any = 0;

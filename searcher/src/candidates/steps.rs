@@ -22,7 +22,7 @@ pub(super) struct Steps<'s> {
 pub(super) struct Step {
     pub action: Action,
     /// At most about this many blocks satisfy it.
-    blocks: u64,
+    pub blocks: u64,
     /// The least that must be read.
     pub bytes: u64,
 }
@@ -41,6 +41,13 @@ impl<'s> Steps<'s> {
         let mut steps = Steps { segment, lists: Vec::new(), numbers: FxHashMap::default() };
         let root = steps.step(query)?;
         Ok((steps, root))
+    }
+
+    /// Also returns a step for each of `queries`.
+    pub fn find_each(segment: &'s Segment, queries: &[Query]) -> Result<(Steps<'s>, Vec<Step>)> {
+        let mut steps = Steps { segment, lists: Vec::new(), numbers: FxHashMap::default() };
+        let each = queries.iter().map(|query| steps.step(query)).collect::<Result<_>>()?;
+        Ok((steps, each))
     }
 
     fn step(&mut self, query: &Query) -> Result<Step> {
@@ -101,7 +108,12 @@ impl Step {
             Action::Intersect(_) => false,
         };
         let is_hopeless = is_tight && self.blocks > 4 * u64::from(segment.block_count());
-        !is_hopeless && self.bytes <= candidates * LIST_BYTES_PER_CANDIDATE
+        !is_hopeless && Step::pays(self.bytes, candidates)
+    }
+
+    /// Whether so many bytes of lists are worth reading for the sake of so many candidates.
+    pub fn pays(bytes: u64, candidates: u64) -> bool {
+        bytes <= candidates * LIST_BYTES_PER_CANDIDATE
     }
 
     fn intersect(mut steps: Vec<Step>) -> Step {

@@ -2,10 +2,12 @@
 //!
 //! Each line that is left out becomes an empty one, so the others keep their numbers. If only the
 //! third line of `ab⏎cd⏎ef⏎gh⏎` is a candidate, the excerpt is `⏎⏎ef⏎⏎`. The last empty line stands
-//! for all the rest. Offsets do move, and [`Excerpt::offset_in_file`] moves them back.
+//! for all the rest. Offsets do move, and [`Excerpt::offset_in_file`] moves them back. A search
+//! for many patterns also leaves out the lines of a candidate block that hold none of their needles.
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
 use csearch_indexer::Source;
@@ -16,6 +18,9 @@ use crate::runs::{block_start, runs_around};
 
 /// Past this size, streaming the whole file is no slower and takes less memory.
 const MOST_BYTES: u64 = 1 << 20;
+
+/// So many blocks are read at a time, where most of their lines will be left out.
+const PIECE_BLOCKS: u32 = 12;
 
 const SMALL_FILE: u64 = 256 << 10;
 
@@ -79,18 +84,31 @@ impl Excerpt {
         };
         let mut runs = Vec::new();
         runs_around(segment, &entry, &blocks.picks, context, &mut runs)?;
+        let needle_map = blocks.needle_map.as_ref().filter(|_| context == (0, 0));
+        if needle_map.is_some() {
+            runs = runs.into_iter().flat_map(pieces).collect();
+        }
         let (mut line, mut end, mut bytes) = (1, 0, 0);
         for run in runs {
             let first = segment.block(run.start)?;
             end = block_start(segment, &entry, run.end)?;
             let (gap, length) = (first.line.saturating_sub(line), end.saturating_sub(first.offset));
-            bytes += length;
-            if bytes > MOST_BYTES || gap > entry.size {
+            if bytes + length > MOST_BYTES || gap > entry.size {
                 return Ok(false);
             }
             self.extend(gap).fill(b'\n');
-            self.stretches.push((self.length as u64, first.offset));
+            let start = self.length;
+            self.stretches.push((start as u64, first.offset));
             source.read_at(self.extend(length), first.offset).map_err(failed)?;
+            if let Some(map) = needle_map {
+                let mut kept: Vec<Range<usize>> = Vec::new();
+                map.suspects((segment, &entry), run.start, &self.text()[start..], |suspect| {
+                    kept.push(start + suspect.range.start..start + suspect.range.end);
+                    ControlFlow::<()>::Continue(())
+                })?;
+                self.empty_all_but(&kept, (start, first.offset));
+            }
+            bytes += (self.length - start) as u64;
             if run.end < entry.blocks.end {
                 line = segment.block(run.end)?.line;
             }
@@ -102,6 +120,24 @@ impl Excerpt {
         Ok(true)
     }
 
+    /// Empties the lines from `start` on, which is at `offset` in the file, that are not in `kept`.
+    /// The last line stays, as it may have no end.
+    fn empty_all_but(&mut self, kept: &[Range<usize>], (start, offset): (usize, u64)) {
+        let before_last = &self.buffer[start..self.length.saturating_sub(1).max(start)];
+        let last = start + memchr::memrchr(b'\n', before_last).map_or(0, |at| at + 1)..self.length;
+        let (mut read, mut written) = (start, start);
+        for range in kept.iter().chain([&last]) {
+            let from = range.start.max(read);
+            let lines = memchr::memchr_iter(b'\n', &self.buffer[read..from]).count();
+            self.buffer[written..written + lines].fill(b'\n');
+            written += lines;
+            self.stretches.push((written as u64, offset + (from - start) as u64));
+            self.buffer.copy_within(from..range.end, written);
+            (read, written) = (range.end, written + range.end - from);
+        }
+        self.length = written;
+    }
+
     fn extend(&mut self, bytes: u64) -> &mut [u8] {
         let start = self.length;
         self.length += bytes as usize;
@@ -110,4 +146,9 @@ impl Excerpt {
         }
         &mut self.buffer[start..self.length]
     }
+}
+
+fn pieces(run: Range<u32>) -> impl Iterator<Item = Range<u32>> {
+    let end = run.end;
+    run.step_by(PIECE_BLOCKS as usize).map(move |start| start..end.min(start + PIECE_BLOCKS))
 }

@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use csearch_indexer::{Root, Segment, path};
 
+use crate::candidates::NeedleMap;
 use crate::sort::SortKey;
 
 /// A file, or standard input.
@@ -28,6 +30,7 @@ pub(super) struct Blocks<'a> {
     pub segment: &'a Segment,
     pub entry: u32,
     pub picks: Vec<u32>,
+    pub needle_map: Option<Arc<NeedleMap>>,
 }
 
 /// Something that went wrong on the way to the files, in ripgrep's words.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use csearch_indexer::{Changes, Entry, Index, Kind, Segment, Skip, path};
 
@@ -10,9 +11,11 @@ use super::haystack::{Blocks, Extent, Haystack, Item};
 use super::judge::Judge;
 use super::needs::Needs;
 use super::walk::{Filter, Walker};
+use crate::candidates::NeedleMap;
 use crate::error::Result;
 use crate::filter::FileFilter;
-use crate::gather::{Queries, Shortlist};
+use crate::gather::Shortlist;
+use crate::queries::Queries;
 
 /// A file is known to have no NUL byte if it is indexed as text and no larger than this.
 const CHECKED_BYTES: u64 = 64 << 10;
@@ -29,8 +32,14 @@ pub struct Spared {
     pub bytes: u64,
 }
 
-/// The entries of a segment that may match, ascending, and the blocks that their ranges are of.
-pub(super) type Candidates = (Vec<(u32, Option<Range<u32>>)>, Vec<u32>);
+/// What may match in one segment.
+#[derive(Clone)]
+pub(super) struct Candidates {
+    /// Entries, ascending, each with its candidates as a range of `blocks`.
+    pub files: Vec<(u32, Option<Range<u32>>)>,
+    pub blocks: Vec<u32>,
+    pub needle_map: Option<Arc<NeedleMap>>,
+}
 
 /// What stays the same from one path of a search to the next.
 pub(super) struct Context<'w, 'a> {
@@ -50,7 +59,8 @@ impl<'a> Context<'_, 'a> {
     ) -> Result<Candidates> {
         let (shortlist, mut blocks) =
             (Shortlist::new(segment, scope, filter, &self.queries)?, Vec::new());
-        Ok((shortlist.files(segment, false, &mut blocks)?, blocks))
+        let files = shortlist.files(segment, false, &mut blocks)?;
+        Ok(Candidates { files, blocks, needle_map: shortlist.needle_map.map(Arc::new) })
     }
 
     /// How much of a file that is as its entry says must be read. `picks` are its candidate blocks.
@@ -59,12 +69,13 @@ impl<'a> Context<'_, 'a> {
         (segment, number): (&'a Segment, u32),
         entry: &Entry<'_>,
         picks: Option<&[u32]>,
+        needle_map: &Option<Arc<NeedleMap>>,
     ) -> Extent<'a> {
         match (picks, self.index.root_of(&entry.path)) {
             (Some([]), _) if self.bytes_searched(entry).is_some() => Extent::Nothing,
             (Some(picks @ [_, ..]), Some(root)) if self.takes_excerpts && entry.verbatim => {
-                let picks = picks.to_vec();
-                Extent::Blocks(Box::new(Blocks { root, segment, entry: number, picks }))
+                let (picks, needle_map) = (picks.to_vec(), needle_map.clone());
+                Extent::Blocks(Box::new(Blocks { root, segment, entry: number, picks, needle_map }))
             }
             _ => Extent::Whole,
         }
@@ -143,7 +154,7 @@ impl<'c, 'a> Directory<'c, 'a> {
         &mut self,
         position: usize,
         segment: &'a Segment,
-        (candidates, blocks): &Candidates,
+        Candidates { files: candidates, blocks, needle_map }: &Candidates,
     ) -> Result<()> {
         let (context, changes, needs) = (self.context, self.changes, &self.context.needs);
         let holds = |number| segment.is_live(number) && !changes.is_stale(position, number);
@@ -151,7 +162,7 @@ impl<'c, 'a> Directory<'c, 'a> {
             let entry = segment.entry(*number)?;
             if entry.kind == Kind::Text && self.admits_file(&entry) {
                 let picks = picks.as_ref().map(|at| &blocks[at.start as usize..at.end as usize]);
-                self.push(&entry, context.extent((segment, *number), &entry, picks));
+                self.push(&entry, context.extent((segment, *number), &entry, picks, needle_map));
             }
         }
 

@@ -17,7 +17,7 @@ use super::walk::{Filter, WalkOptions, Walker};
 use crate::deliver::tasks::{OPEN_WEIGHT, threads_for};
 use crate::error::Result;
 use crate::filter::FileFilter;
-use crate::gather::Queries;
+use crate::queries::Queries;
 
 /// The haystacks of a search in order, with the troubles that were met on the way.
 pub struct Listing<'a> {

@@ -54,7 +54,7 @@ impl<'c, 'a> NamedFiles<'c, 'a> {
             if entry.kind != Kind::Text || !entry.verbatim || !entry.stamp.matches(source.stamp()) {
                 return Ok(None);
             }
-            let (files, blocks) = match &mut self.candidates[position] {
+            let Candidates { files, blocks, needle_map } = match &mut self.candidates[position] {
                 Some(found) => found,
                 unknown => {
                     let mut filter = FileFilter::default();
@@ -68,7 +68,7 @@ impl<'c, 'a> NamedFiles<'c, 'a> {
                 }
                 Err(_) => Some(&[][..]),
             };
-            let extent = self.context.extent((segment, at), &entry, picks);
+            let extent = self.context.extent((segment, at), &entry, picks, needle_map);
             if matches!(extent, Extent::Nothing) {
                 spared.bytes += entry.size;
                 if !needs.prints_every_file {

@@ -76,7 +76,8 @@ impl Emitter<'_, '_, '_> {
         // The context of an inverted search is where the matches are. They only decorate it, so
         // one that is too hard to find is no failure.
         if self.request.invert && self.request.spans {
-            match self.find_spans(finder, Chunk { text, line: number, offset }, 0..text.len()) {
+            let chunk = Chunk { text, line: number, offset, block: None };
+            match self.find_spans(finder, chunk, 0..text.len()) {
                 Ok(_) | Err(Halt::Budget(_)) => {}
                 Err(halt) => return Err(halt),
             }

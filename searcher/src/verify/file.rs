@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use csearch_engine::{BudgetSpent, Ran};
+use csearch_engine::{BudgetSpent, Needles, Ran};
 use csearch_indexer::path;
 use csearch_symbols::Definition;
 
@@ -57,7 +57,10 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn matchers_run(&self) -> Ran {
-        self.matchers.ran()
+        match self.jobs.needle_maps.is_empty() {
+            true => self.matchers.ran(),
+            false => self.matchers.ran() | Needles::RAN,
+        }
     }
 
     /// An error ends the search. What spoils only this file goes to the outlet.
@@ -122,8 +125,9 @@ impl<'a> Verifier<'a> {
         let portion = Portion::new(job, request, self.definitions(job, &*content)?);
         let extent = extent(self.jobs, job, &*content, request)?;
         let mut emitter = Emitter { request, outlet, budget, memory: budget.share() };
+        let mapped = (job, self.jobs.needle_map(job));
         let mut selection =
-            Selection::new(job, portion, &mut self.matchers, &mut emitter, &mut self.hits);
+            Selection::new(mapped, portion, &mut self.matchers, &mut emitter, &mut self.hits);
         let outcome = self.reader.read(&*content, &extent, &mut selection);
         if !selection.is_left_out {
             let traits = self.reader.traits;

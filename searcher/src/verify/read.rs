@@ -24,6 +24,8 @@ pub(super) struct Chunk<'t> {
     /// The number of the first line.
     pub line: u64,
     pub offset: u64,
+    /// If it is blocks of the index, the number of the first.
+    pub block: Option<u32>,
 }
 
 impl Chunk<'_> {
@@ -152,7 +154,8 @@ impl<'a> Reader<'a> {
                 outcome => outcome?,
             }
             self.bytes_read += length as u64;
-            consumer.take(Chunk { text, line: block.line, offset: block.offset })?;
+            let (line, offset) = (block.line, block.offset);
+            consumer.take(Chunk { text, line, offset, block: Some(first) })?;
         }
         Ok(())
     }
@@ -186,7 +189,7 @@ impl<'a> Reader<'a> {
             if end > 0 {
                 let text = &self.text[..end];
                 self.bytes_read += end as u64;
-                consumer.take(Chunk { text, line, offset })?;
+                consumer.take(Chunk { text, line, offset, block: None })?;
                 line += memchr_iter(b'\n', text).count() as u64;
                 offset += end as u64;
                 self.text.drain(..end);

@@ -1,5 +1,6 @@
 //! From the hits in each chunk to the lines that are selected.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use csearch_engine::line_around;
@@ -11,6 +12,8 @@ use super::emit::Emitter;
 use super::halt::{Halt, Step};
 use super::portion::Portion;
 use super::read::{Chunk, Consumer};
+use crate::candidates::NeedleMap;
+use crate::error::Result;
 use crate::finder::Spent;
 use crate::job::{Job, Origin};
 use crate::request::{Binary, Report, Request};
@@ -20,6 +23,7 @@ use crate::sink::Found;
 pub(super) struct Selection<'s, 'm, 'e, 't, 'a> {
     request: &'s Request,
     job: &'s Job<'s>,
+    needle_map: Option<&'s NeedleMap>,
     matchers: &'s mut Matchers<'m>,
     emitter: &'s mut Emitter<'e, 't, 'a>,
     hits: &'s mut Vec<Range<usize>>,
@@ -39,7 +43,7 @@ pub(super) struct Selection<'s, 'm, 'e, 't, 'a> {
 impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
     /// `hits` is scratch memory.
     pub fn new(
-        job: &'s Job<'s>,
+        (job, needle_map): (&'s Job<'s>, Option<&'s NeedleMap>),
         portion: Portion,
         matchers: &'s mut Matchers<'m>,
         emitter: &'s mut Emitter<'e, 't, 'a>,
@@ -58,6 +62,7 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
         Selection {
             request,
             job,
+            needle_map,
             matchers,
             emitter,
             hits,
@@ -71,15 +76,16 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
         }
     }
 
-    /// Finds the lines that the main pattern matches, or no more of them than can be used.
-    fn find(&mut self, chunk: Chunk<'_>, hits: &mut Vec<Range<usize>>) -> Result<(), Spent> {
+    /// Finds the lines that the main pattern matches, or no more of them than can be used. Says
+    /// where it gave up, if it did.
+    fn find(&mut self, chunk: Chunk<'_>, hits: &mut Vec<Range<usize>>) -> Result<Option<Spent>> {
         if !self.request.finds_text() {
             for (number, line) in (chunk.line..).zip(chunk.lines(0..chunk.text.len())) {
                 if self.portion.definition(number).is_some() {
                     hits.push(line);
                 }
             }
-            return Ok(());
+            return Ok(None);
         }
         let usable = match self.left {
             0 => self.context.owed,
@@ -87,11 +93,21 @@ impl<'s, 'm, 'e: 's, 't, 'a> Selection<'s, 'm, 'e, 't, 'a> {
             left => left.saturating_add(self.request.after),
         };
         let limit = match usable {
-            0 => return Ok(()),
+            0 => return Ok(None),
             _ if self.request.invert || self.matchers.has_line_conditions() => usize::MAX,
             _ => usize::try_from(usable).unwrap_or(usize::MAX),
         };
-        self.matchers.main.finder.hits(chunk.text, limit, hits)
+        let finder = &mut self.matchers.main.finder;
+        let (Some(map), Some(first), Some((segment, number))) =
+            (self.needle_map, chunk.block, self.job.known)
+        else {
+            return Ok(finder.hits(chunk.text, limit, hits).err());
+        };
+        let confirm = |suspect| match finder.confirm(chunk.text, suspect, limit, hits) {
+            Ok(()) if hits.len() < limit => Continue(()),
+            outcome => Break(outcome.err()),
+        };
+        Ok(map.suspects((segment, &segment.entry(number)?), first, chunk.text, confirm)?.flatten())
     }
 
     fn offer_all(&mut self, chunk: Chunk<'_>, hits: &[Range<usize>]) -> Step {
@@ -218,10 +234,10 @@ impl<'s, 'e: 's> Consumer for Selection<'s, '_, 'e, '_, '_> {
         self.found.bytes_read += chunk.text.len() as u64;
         let mut hits = std::mem::take(self.hits);
         hits.clear();
-        let outcome = match self.find(chunk, &mut hits) {
-            Ok(()) => self.offer_all(chunk, &hits),
+        let outcome = match self.find(chunk, &mut hits)? {
+            None => self.offer_all(chunk, &hits),
             // The lines before the one that was too hard are reported all the same.
-            Err(Spent(at)) => {
+            Some(Spent(at)) => {
                 let text = &chunk.text[..line_around(chunk.text, at).start];
                 self.offer_all(Chunk { text, ..chunk }, &hits).and(Err(chunk.spent(Spent(at))))
             }

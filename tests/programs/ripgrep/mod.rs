@@ -4,6 +4,7 @@ mod clients;
 mod differential;
 mod editors;
 mod flags;
+mod many_names;
 mod tree;
 mod twins;
 mod useless_index;
