@@ -43,6 +43,21 @@ const SHAPES: Vocabulary = Vocabulary {
     depth: 2,
 };
 
+/// Patterns made of these often start or end in a word boundary, with each kind of byte on either side.
+#[rustfmt::skip]
+const WORDS: Vocabulary = Vocabulary {
+    atoms: &[
+        "ab", "z9", "_a", "a", "-", "(?i:ak)", r"ab(?-u:\b)", r"z9(?u:\b)", r"a_(?-u:\b)", r"aé(?u:\b)",
+        r"(?i:ak)(?u:\b)", r"b-(?-u:\b)", r"a+b(?-u:\b)", r"[az][b9](?-u:\b)", r"^a(?-u:\b)", r"ab(?-u:\B)",
+        r"(?-u:\b)ab", r"(?u:\b)z9(?u:\b)", r"(?u:\b)a(?i:k)", r"(?-u:\b)-a", r"(?-u:\b)a$", r"(?u:\b)éa",
+    ],
+    pieces: &[
+        "ab", "AB", "z9", "a", "_", "k", "\u{212A}", "0", "/", ":", "@", "[", "^", "`", "{", "-", "é", "→", "\t", "\n",
+        "\n", "\n",
+    ],
+    depth: 1,
+};
+
 const REPEATS: &[&str] = &["*", "+", "?", "{2}", "{1,3}", "{2,}", "{4}"];
 
 /// A file's name, a line's number, and whether it is selected or context.
@@ -261,6 +276,11 @@ fn on_trees_of_several_stripes() {
 #[test]
 fn on_shapes() {
     (200..210).for_each(|seed| check(seed, &SHAPES, 300, 200));
+}
+
+#[test]
+fn on_word_edges() {
+    (400..410).for_each(|seed| check(seed, &WORDS, 300, 200));
 }
 
 /// Enough alternatives to be read by stripe, each too rare to hide the loss of another.

@@ -128,7 +128,7 @@ impl Facts {
         strings
     }
 
-    fn suffixes(&self) -> &Strings {
+    pub fn suffixes(&self) -> &Strings {
         let (Facts::Exact(strings) | Facts::Open { suffixes: strings, .. }) = self;
         strings
     }

@@ -1,20 +1,22 @@
 //! From a pattern's tree to the keys that a block must have to hold a match.
 //!
 //! Each node is summed up as `facts`: the few strings that it can match, or else how its matches can
-//! begin and end, and a `query` for what lies between. Those give the trigrams. Each alternative's
-//! `outline` gives the `shapes`. The query may admit blocks without a match, and never rejects one
-//! with a match.
+//! begin and end, and a `query` for what lies between. Those give the trigrams, and `word_edges` give
+//! some more. Each alternative's `outline` gives the `shapes`. The query may admit blocks without a
+//! match, and never rejects one with a match.
 
 mod facts;
 mod outline;
 mod query;
 mod shapes;
 mod strings;
+mod word_edges;
 
 use csearch_engine::syntax::{Class, Look, Node};
 use facts::{Facts, either, sequence};
 pub(crate) use query::Query;
 use strings::{MOST_STRINGS, distinct, encode};
+use word_edges::with_edges;
 
 use crate::pattern::Pattern;
 
@@ -69,10 +71,15 @@ impl Planner {
                 either(subs.iter().map(|sub| self.alternative(sub, edges)).collect())
             }
             Node::Concat(subs) if let Some(text) = literal(subs) => Facts::Exact(vec![text]),
-            Node::Concat(subs) => sequence(subs.iter().enumerate().map(|(at, sub)| {
-                let (first, last) = (edges.first && at == 0, edges.last && at + 1 == subs.len());
-                self.facts(sub, Edges { first, last })
-            })),
+            Node::Concat(subs) => {
+                let whole = sequence(subs.iter().enumerate().map(|(at, sub)| {
+                    let (first, last) =
+                        (edges.first && at == 0, edges.last && at + 1 == subs.len());
+                    self.facts(sub, Edges { first, last })
+                }));
+                let first = subs.first().filter(|_| edges.first);
+                with_edges(whole, first, subs.last().filter(|_| edges.last))
+            }
             Node::Repeat { sub, min: 0, max: Some(1), .. } => {
                 either(vec![self.facts(sub, INSIDE), Facts::empty()])
             }

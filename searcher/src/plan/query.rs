@@ -47,7 +47,7 @@ impl Query {
     }
 
     /// A block that holds a string from `least` to `greatest`, whatever follows it.
-    fn between(least: &[u8], greatest: &[u8]) -> Query {
+    pub fn between(least: &[u8], greatest: &[u8]) -> Query {
         let key = |text: &[u8], pad| {
             (0..3).fold(0, |key, i| key << 8 | u32::from(*text.get(i).unwrap_or(&pad)))
         };

@@ -72,10 +72,15 @@ fn run_of(class: u8, least: usize) -> Query {
     Query::shapes(run(least), run(255))
 }
 
+/// A block with any byte that is not ASCII.
+pub(super) fn beyond_ascii() -> Query {
+    run_of(BEYOND_ASCII as u8, 1)
+}
+
 /// `need`, which holds if `part` of the match is all ASCII, or else one of its other characters.
 fn or_beyond_ascii(need: Query, part: &Stretch) -> Query {
     if part.is_open_ended() {
-        return Query::or([need, run_of(BEYOND_ASCII as u8, 1)]);
+        return Query::or([need, beyond_ascii()]);
     }
     Query::or(part.beyond.iter().cloned().map(Query::characters).chain([need]))
 }
