@@ -13,7 +13,6 @@ use crate::compiled::Compiled;
 use crate::dfa::{GaveUp, Keep};
 use crate::input::Input;
 use crate::line_ends::line_around;
-use crate::literal::Prefilter;
 use crate::strategy::Scratch;
 
 /// The literal search is dropped once its false hits cover this many bytes and a third of the text.
@@ -77,7 +76,8 @@ impl Scan<'_> {
     fn by_literal(&mut self) -> ControlFlow<()> {
         let Some(prefilter) = self.compiled.prefilter() else { return Continue(()) };
         if prefilter.decides_lines {
-            return self.by_literal_alone(prefilter);
+            prefilter.each_line(self.text, &mut self.scratch.meter, self.found);
+            return Break(());
         }
         // An exact prefilter spares building an automaton.
         let (exact, mut wasted) = (Some(prefilter).filter(|prefilter| prefilter.is_exact()), 0);
@@ -97,18 +97,6 @@ impl Scan<'_> {
             }
         }
         Continue(())
-    }
-
-    fn by_literal_alone(&mut self, prefilter: &Prefilter) -> ControlFlow<()> {
-        loop {
-            let rest = Input::new(self.text).range(self.at..self.text.len());
-            let Some(span) = prefilter.find_match(rest, &mut self.scratch.meter) else {
-                return Break(());
-            };
-            let line = line_around(self.text, span.start);
-            self.at = line.end;
-            self.report(line)?;
-        }
     }
 
     /// Decides every line that ends with LF.

@@ -11,8 +11,9 @@ use memchr::memmem;
 use super::grams::Grams;
 use super::masked::Masked;
 use super::probes::Probes;
-use super::sieve::Cpu;
+use super::sieve::{Cpu, SWEEP};
 use super::strings::{Hit, Strings};
+use crate::line_ends::line_around;
 use crate::meter::{BYTES_PER_CHECK, Meter, Ran};
 
 /// The most strings for which probes beat grams.
@@ -96,6 +97,35 @@ impl Finder {
         self.find_in_turns(text, at, meter, &accept)
     }
 
+    /// Calls `each` with the lines in which a hit starts that `accept` takes, until it
+    /// returns false.
+    #[inline(always)]
+    pub fn each_line(
+        &self,
+        text: &[u8],
+        meter: &mut Meter,
+        accept: impl Fn(Hit) -> bool,
+        mut each: impl FnMut(Range<usize>) -> bool,
+    ) {
+        let mut each = |hit: Hit| {
+            let line = line_around(text, hit.start);
+            if each(line.clone()) { Some(line.end) } else { None }
+        };
+        meter.ran |= Ran::LITERAL;
+        if let [Part::Few(probes)] = &self.parts[..]
+            && self.longest_stretch >= SWEEP
+        {
+            probes.each_hit((&self.strings, text), || !meter.is_stopped(), &accept, each);
+            return;
+        }
+        let mut at = 0;
+        while let Some(next) = self.find(text, at, meter, &accept).and_then(&mut each)
+            && !meter.is_stopped()
+        {
+            at = next;
+        }
+    }
+
     #[inline(never)]
     fn find_in_turns(
         &self,
@@ -158,7 +188,7 @@ impl fmt::Display for Finder {
 #[test]
 fn every_finder_agrees_with_trying_each_place() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    let byte = |rng: &mut fastrand::Rng| b"aaabbAB\0\xE1\xD0"[rng.usize(..10)];
+    let byte = |rng: &mut fastrand::Rng| b"aaabbAB\0\xE1\xD0\n"[rng.usize(..11)];
     for round in 0..600 {
         let (count, least) = ([1, 1, 3, 20, 150][round % 5], rng.usize(1..14));
         let masked = |rng: &mut fastrand::Rng| match Masked::plain(byte(rng)) {
@@ -168,7 +198,7 @@ fn every_finder_agrees_with_trying_each_place() {
         let string = |_| (0..least + rng.usize(..6).pow(2)).map(|_| masked(rng)).collect();
         let strings: Vec<Vec<Masked>> = (0..count).map(string).collect();
         let mut text = Vec::new();
-        for _ in 0..rng.usize(..5) {
+        for _ in 0..rng.usize(..if round % 7 == 0 { 100 } else { 5 }) {
             text.extend((0..rng.usize(..18).pow(2)).map(|_| byte(rng)));
             text.extend(strings[rng.usize(..count)].iter().filter_map(|byte| byte.bytes().last()));
         }
@@ -186,12 +216,20 @@ fn every_finder_agrees_with_trying_each_place() {
                 .find(|hit| occurs(hit) && accept(*hit))
         };
         let expected: Vec<Hit> = (0..text.len()).filter_map(preferred_at).collect();
+        let mut lines: Vec<_> = expected.iter().map(|hit| line_around(&text, hit.start)).collect();
+        lines.dedup();
         for cpu in Cpu::available() {
             let finder = Finder::on(cpu, &strings);
             let find = |at| finder.find(&text, at, &mut Meter::default(), accept);
             let found: Vec<Hit> =
                 std::iter::successors(find(0), |hit| find(hit.start + 1)).collect();
             assert_eq!(found, expected, "{cpu:?} in round {round}");
+            let mut found = Vec::new();
+            finder.each_line(&text, &mut Meter::default(), accept, |line| {
+                found.push(line);
+                true
+            });
+            assert_eq!(found, lines, "{cpu:?} in round {round}");
         }
     }
 }

@@ -11,7 +11,6 @@ use super::finder::{Finder, MAX_PROBED};
 use super::masked::Masked;
 use super::prefilter::rarest_strings;
 use super::strings::Hit;
-use crate::line_ends::line_around;
 use crate::meter::{Meter, Ran};
 use crate::syntax::Syntax;
 
@@ -80,12 +79,10 @@ impl Needles {
                 Some(all) => all.hold(text, start..start + string.len(), false),
                 None => true,
             };
-            let mut at = 0;
-            while let Some(hit) = finder.find(text, at, meter, accept) {
-                let line = line_around(text, hit.start);
-                at = line.end;
+            finder.each_line(text, meter, accept, |line| {
                 lines.push(line);
-            }
+                true
+            });
         }
         lines.sort_unstable_by_key(|line| line.start);
         lines.dedup();

@@ -109,13 +109,31 @@ impl Prefilter {
     /// The leftmost match of an exact prefilter's pattern, in an unanchored search.
     #[inline(always)]
     pub fn find_match(&self, input: Input<'_>, meter: &mut Meter) -> Option<Range<usize>> {
-        let (conditions, strings) = (self.conditions.as_ref()?, &self.finder.strings);
-        let accept = |hit: Hit| {
-            conditions.are_none()
-                || conditions.hold(input.text, hit.start..strings.end_of(hit), self.latin1)
-        };
+        let accept = self.acceptor(input.text)?;
         let hit = self.finder.find(&input.text[..input.end], input.start, meter, accept)?;
-        Some(hit.start..strings.end_of(hit))
+        Some(hit.start..self.finder.strings.end_of(hit))
+    }
+
+    /// Calls `each` with the matching lines until it returns false, if the prefilter decides them.
+    pub fn each_line(
+        &self,
+        text: &[u8],
+        meter: &mut Meter,
+        each: &mut dyn FnMut(Range<usize>) -> bool,
+    ) {
+        if let Some(accept) = self.acceptor(text) {
+            self.finder.each_line(text, meter, accept, each);
+        }
+    }
+
+    /// For an exact prefilter, the test of whether a hit in `text` is a match.
+    #[inline(always)]
+    fn acceptor(&self, text: &[u8]) -> Option<impl Fn(Hit) -> bool> {
+        let (conditions, strings) = (self.conditions.as_ref()?, &self.finder.strings);
+        Some(move |hit: Hit| {
+            conditions.are_none()
+                || conditions.hold(text, hit.start..strings.end_of(hit), self.latin1)
+        })
     }
 
     /// Where the first string from `at` on starts.

@@ -14,7 +14,7 @@
 use std::ops::Range;
 
 use super::masked::Masked;
-use super::sieve::{Cpu, PROBES, SPAN, Sieve, Stretch};
+use super::sieve::{Cpu, PROBES, SPAN, SWEEP, Sieve, Stretch, Sweep};
 use super::strings::{Hit, Strings};
 
 const BUCKETS: usize = u8::BITS as usize;
@@ -72,6 +72,38 @@ impl Probes {
         }
     }
 
+    /// Calls `each` with the preferred hit, and again from where it says to go on, until
+    /// it gives `None`. Sweeps go on only while `may_go_on`.
+    #[inline(always)]
+    pub fn each_hit(
+        &self,
+        (strings, text): (&Strings, &[u8]),
+        may_go_on: impl Fn() -> bool,
+        accept: &impl Fn(Hit) -> bool,
+        mut each: impl FnMut(Hit) -> Option<usize>,
+    ) -> Option<()> {
+        let (mut at, mut sweep) = (0, Sweep::EMPTY);
+        while at < text.len() && may_go_on() {
+            let base = at;
+            self.sieve.sweep(text, base, &mut sweep);
+            while sweep.words != 0 {
+                let word = sweep.words.trailing_zeros() as usize;
+                let (first, passed) = (base + 64 * word, &mut sweep.passed[word]);
+                let start = first + passed.trailing_zeros() as usize;
+                // One loop for words and bits has one branch less that cannot be foreseen.
+                *passed &= *passed - 1;
+                sweep.words &= sweep.words - u64::from(*passed == 0);
+                if start >= at
+                    && let Some(hit) = self.hit_at(strings, text, start, accept)
+                {
+                    at = each(hit)?;
+                }
+            }
+            at = at.max(base + SWEEP);
+        }
+        Some(())
+    }
+
     #[inline(always)]
     fn hit_at(
         &self,
@@ -80,11 +112,12 @@ impl Probes {
         start: usize,
         accept: &impl Fn(Hit) -> bool,
     ) -> Option<Hit> {
+        if strings.count() == 1 {
+            let hit = Hit { start, string: 0 };
+            return if strings.confirms(text, hit) && accept(hit) { Some(hit) } else { None };
+        }
         let is_hit =
             |string| strings.confirms(text, Hit { start, string }) && accept(Hit { start, string });
-        if strings.count() == 1 {
-            return is_hit(0).then_some(Hit { start, string: 0 });
-        }
         let (mut buckets, mut best) = (self.sieve.bits_at(text, start), u32::MAX);
         while buckets != 0 {
             for &string in &self.buckets[buckets.trailing_zeros() as usize] {

@@ -74,6 +74,22 @@ pub(super) struct Stretch {
     pub passed: NonZeroU64,
 }
 
+/// A sweep covers this many words of 64 positions.
+const SWEEP_WORDS: usize = 64;
+pub(super) const SWEEP: usize = 64 * SWEEP_WORDS;
+
+/// The positions that may pass, among the [`SWEEP`] from some start on.
+pub(super) struct Sweep {
+    /// A bit for each position.
+    pub passed: [u64; SWEEP_WORDS],
+    /// A bit for each of those words that counts. The others are stale.
+    pub words: u64,
+}
+
+impl Sweep {
+    pub const EMPTY: Sweep = Sweep { passed: [0; _], words: 0 };
+}
+
 impl Sieve {
     pub fn new(cpu: Cpu, offsets: [usize; PROBES], tables: [Table; PROBES]) -> Sieve {
         assert!(offsets.iter().all(|&offset| offset < SPAN));
@@ -119,6 +135,31 @@ impl Sieve {
             Level::Neon => unsafe { arm::next(self, text, at, end) },
         }
     }
+
+    /// Sifts all the positions of a sweep from `start`. Where many pass, that is faster than to stop
+    /// at each. Some that pass may lie past the end of `text`.
+    #[inline(always)]
+    pub fn sweep(&self, text: &[u8], start: usize, sweep: &mut Sweep) {
+        #[cfg(target_arch = "x86_64")]
+        if self.cpu.0 == Level::Avx512 {
+            // SAFETY: a `Cpu` of this level is made only where its features were detected.
+            return unsafe { x86::sweep_avx512(self, &text[start..], sweep) };
+        }
+        *sweep = Sweep::EMPTY;
+        let (mut at, end) = (start, start + SWEEP);
+        while let Some(stretch) = self.next(text, at, end) {
+            let mut passed = stretch.passed.get();
+            at = stretch.start + passed.ilog2() as usize + 1;
+            while passed != 0 {
+                let place = stretch.start - start + passed.trailing_zeros() as usize;
+                if let Some(word) = sweep.passed.get_mut(place / 64) {
+                    *word |= 1 << (place % 64);
+                    sweep.words |= 1 << (place / 64);
+                }
+                passed &= passed - 1;
+            }
+        }
+    }
 }
 
 /// Runs `sift` on 32 positions at a time. Near the end of `text` it is given a padded copy.
@@ -152,7 +193,7 @@ mod x86 {
     use std::arch::x86_64::*;
     use std::num::NonZeroU64;
 
-    use super::{PROBES, SPAN, Sieve, Stretch, by_32};
+    use super::{PROBES, SPAN, SWEEP, Sieve, Stretch, Sweep, by_32};
 
     #[target_feature(enable = "avx2")]
     pub fn next_avx2(sieve: &Sieve, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
@@ -181,43 +222,101 @@ mod x86 {
 
     #[target_feature(enable = "avx512bw,avx512vbmi")]
     pub fn next_avx512(sieve: &Sieve, text: &[u8], mut at: usize, end: usize) -> Option<Stretch> {
-        let table = |probe: usize, half: usize| {
-            let entries = &sieve.small_tables[probe][64 * half..][..64];
-            // SAFETY: the slice has the 64 bytes that are read.
-            unsafe { _mm512_loadu_si512(entries.as_ptr().cast()) }
-        };
-        let tables =
-            [[table(0, 0), table(0, 1)], [table(1, 0), table(1, 1)], [table(2, 0), table(2, 1)]];
-        let sift = |bytes: [__m512i; PROBES]| {
-            let bits = |i: usize| _mm512_permutex2var_epi8(tables[i][0], bytes[i], tables[i][1]);
-            _mm512_test_epi8_mask(_mm512_and_si512(bits(0), bits(1)), bits(2))
-        };
-        let [a, b, c] = sieve.offsets;
+        let wide = Wide::new(sieve);
         let whole_end = end.min(text.len().saturating_sub(64 + SPAN));
         while at < whole_end {
-            // SAFETY: `at` is at least `64 + SPAN` from the end, and each offset is less than `SPAN`.
-            let load =
-                |offset| unsafe { _mm512_loadu_si512(text.as_ptr().add(at + offset).cast()) };
-            let passed = sift([load(a), load(b), load(c)]);
-            if let Some(passed) = NonZeroU64::new(passed) {
+            // SAFETY: `at` is at least `64 + SPAN` from the end.
+            if let Some(passed) = NonZeroU64::new(unsafe { wide.sift(text, at) }) {
                 return Some(Stretch { start: at, passed });
             }
             at += 64;
         }
         while at < end {
-            let load = |offset: usize| {
-                let rest = &text[text.len().min(at + offset)..];
-                let present = if rest.len() < 64 { (1 << rest.len()) - 1 } else { u64::MAX };
-                // SAFETY: only the bytes that `rest` has are read.
-                unsafe { _mm512_maskz_loadu_epi8(present, rest.as_ptr().cast()) }
-            };
-            let passed = sift([load(a), load(b), load(c)]);
-            if let Some(passed) = NonZeroU64::new(passed) {
+            if let Some(passed) = NonZeroU64::new(wide.sift_near_end(text, at)) {
                 return Some(Stretch { start: at, passed });
             }
             at += 64;
         }
         None
+    }
+
+    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    pub fn sweep_avx512(sieve: &Sieve, text: &[u8], sweep: &mut Sweep) {
+        let wide = Wide::new(sieve);
+        let count = text.len().min(SWEEP).div_ceil(64);
+        let whole = count.min(text.len().saturating_sub(SPAN) / 64);
+        for (word, passed) in sweep.passed[..whole].iter_mut().enumerate() {
+            // SAFETY: each of the `whole` words starts at least `64 + SPAN` from the end.
+            *passed = unsafe { wide.sift(text, 64 * word) };
+        }
+        for word in whole..count {
+            sweep.passed[word] = wide.sift_near_end(text, 64 * word);
+        }
+        let words = sweep.passed.as_chunks::<8>().0.iter().rev().fold(0, |later, eight| {
+            // SAFETY: `eight` has the 64 bytes that are read.
+            let eight = unsafe { _mm512_loadu_si512(eight.as_ptr().cast()) };
+            later << 8 | u64::from(_mm512_test_epi64_mask(eight, eight))
+        });
+        sweep.words = words & u64::MAX.unbounded_shr(64 - count as u32);
+    }
+
+    /// A sieve in the registers of AVX-512.
+    struct Wide {
+        tables: [[__m512i; 2]; PROBES],
+        offsets: [usize; PROBES],
+    }
+
+    impl Wide {
+        #[inline]
+        #[target_feature(enable = "avx512bw,avx512vbmi")]
+        fn new(sieve: &Sieve) -> Wide {
+            let table = |probe: usize, half: usize| {
+                let entries = &sieve.small_tables[probe][64 * half..][..64];
+                // SAFETY: the slice has the 64 bytes that are read.
+                unsafe { _mm512_loadu_si512(entries.as_ptr().cast()) }
+            };
+            let tables = [
+                [table(0, 0), table(0, 1)],
+                [table(1, 0), table(1, 1)],
+                [table(2, 0), table(2, 1)],
+            ];
+            Wide { tables, offsets: sieve.offsets }
+        }
+
+        /// A bit for each of the 64 positions from `at` that passes.
+        ///
+        /// # Safety
+        ///
+        /// `at` is at least `64 + SPAN` from the end of `text`.
+        #[inline]
+        #[target_feature(enable = "avx512bw,avx512vbmi")]
+        unsafe fn sift(&self, text: &[u8], at: usize) -> u64 {
+            // SAFETY: each offset is less than `SPAN`.
+            self.sift_by(|offset| unsafe {
+                _mm512_loadu_si512(text.as_ptr().add(at + offset).cast())
+            })
+        }
+
+        #[inline]
+        #[target_feature(enable = "avx512bw,avx512vbmi")]
+        fn sift_near_end(&self, text: &[u8], at: usize) -> u64 {
+            self.sift_by(|offset| {
+                let rest = &text[text.len().min(at + offset)..];
+                let present = if rest.len() < 64 { (1 << rest.len()) - 1 } else { u64::MAX };
+                // SAFETY: only the bytes that `rest` has are read.
+                unsafe { _mm512_maskz_loadu_epi8(present, rest.as_ptr().cast()) }
+            })
+        }
+
+        #[inline]
+        #[target_feature(enable = "avx512bw,avx512vbmi")]
+        fn sift_by(&self, load: impl Fn(usize) -> __m512i) -> u64 {
+            let bits = |probe: usize| {
+                let [low, high] = self.tables[probe];
+                _mm512_permutex2var_epi8(low, load(self.offsets[probe]), high)
+            };
+            _mm512_test_epi8_mask(_mm512_and_si512(bits(0), bits(1)), bits(2))
+        }
     }
 }
 
