@@ -5,8 +5,8 @@ mod support;
 
 use csearch_engine::syntax::{Node, Syntax};
 use csearch_engine::{
-    Anchor, BacktrackRegex, Captures, Detail, Input, Options, Regex, RegexSet, Successive,
-    line_around, without_line_end,
+    Algorithm, Anchor, Answer, BacktrackRegex, Captures, Detail, Input, Options, Regex, RegexSet,
+    Successive, line_around, without_line_end,
 };
 use fastrand::Rng;
 use support::{Answered, check, generate};
@@ -36,6 +36,38 @@ fn agrees_with_the_regex_crate() {
             assert_eq!(ours.find_iter(&text).collect::<Vec<_>>(), all, "{pattern} on {text:?}");
             let replaced = theirs.replace_all(&text, "<$1|${0}$$>");
             assert_eq!(ours.replace_all(&text, "<$1|${0}$$>"), replaced.as_bytes());
+        }
+    }
+}
+
+/// The DFAs remember a step on a byte without its character, unless a word boundary may be next to it.
+#[test]
+fn a_byte_is_decoded_wherever_its_character_matters() {
+    const PARTS: &[&str] = &[r"\b", r"\B", r"\w", r"\W", "(.)", r"(\S+)", r"(\w*?)", "(é|×)?", "a"];
+    const PIECES: &[&[u8]] = &[
+        b"a",
+        b" ",
+        "é".as_bytes(),
+        "×".as_bytes(),
+        "→".as_bytes(),
+        "ℕ".as_bytes(),
+        b"\xC3",
+        b"\xA9",
+    ];
+    let (rng, mut answered) = (&mut Rng::with_seed(11), Answered::default());
+    for _ in 0..150 {
+        let pattern: String = (0..rng.usize(2..6)).map(|_| generate::pick(rng, PARTS)).collect();
+        let mut matcher = Regex::with_options(&pattern, UNICODE).unwrap().matcher();
+        for _ in 0..60 {
+            let pieces = (0..rng.usize(..8)).flat_map(|_| PIECES[rng.usize(..PIECES.len())]);
+            let text: Vec<u8> = pieces.copied().collect();
+            let input = Input::new(&text).anchor([Anchor::None, Anchor::Start][rng.usize(..2)]);
+            let expected = match matcher.search_with(Algorithm::PikeVm, input) {
+                Answer::Groups(groups) => Some(groups.iter().collect()),
+                _ => None,
+            };
+            check(&mut matcher, input, &expected, &mut answered)
+                .unwrap_or_else(|e| panic!("{pattern}: {e}"));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The lazy DFA's table: building states and transitions as they are asked for, within a capacity.
 //!
-//! A Unicode word boundary cannot be decided from single bytes. For a pattern with one, the cell of
-//! a byte beyond ASCII says [`DECODE`]: the search then decodes the character around that byte, and
-//! looks in one of four further columns, by whether that is valid UTF-8 and in a word.
+//! A Unicode word boundary cannot be decided from single bytes. Where one may lie next to a byte
+//! beyond ASCII, that byte's cell says [`DECODE`]: the search then decodes the character around it,
+//! and looks in one of four further columns, by whether that is valid UTF-8 and in a word.
 
 use std::sync::Arc;
 
@@ -262,7 +262,8 @@ impl Dfa {
         meter: &Meter,
     ) -> Result<Link, GaveUp> {
         let (alphabet, byte) = (&self.program.alphabet, text.get(at).copied());
-        let mut column = byte.map_or(alphabet.len(), |byte| alphabet.class(byte));
+        let plain_column = byte.map_or(alphabet.len(), |byte| alphabet.class(byte));
+        let mut column = plain_column;
         let mut symbol = Symbol { byte, ahead: Side::of(byte), behind: Side::of(byte) };
         if self.decodes && byte.is_some_and(|byte| !byte.is_ascii()) {
             self.table[row as usize + column] = DECODE;
@@ -283,18 +284,27 @@ impl Dfa {
         }
         match self.table[row as usize + column] {
             UNKNOWN if meter.is_stopped() => Err(GaveUp),
-            UNKNOWN => self.build_link(row as usize + column, symbol, progress),
+            UNKNOWN => self.build_link(row, (column, plain_column), symbol, progress),
             link => Ok(link),
         }
     }
 
+    /// `column` differs from `plain_column`, which is the byte's own, if it was decoded.
     #[cold]
-    fn build_link(&mut self, cell: usize, symbol: Symbol, progress: usize) -> Result<Link, GaveUp> {
-        let flushes = self.flushes;
-        let mark = self.advance(cell / self.stride, symbol);
+    fn build_link(
+        &mut self,
+        row: Link,
+        (column, plain_column): (usize, usize),
+        symbol: Symbol,
+        progress: usize,
+    ) -> Result<Link, GaveUp> {
+        let (flushes, state) = (self.flushes, row as usize / self.stride);
+        let mark = self.advance(state, symbol);
         let link = mark | self.intern(symbol.behind, progress)?;
         if self.flushes == flushes {
-            self.table[cell] = link;
+            let waits = |state: &[u32]| state.last() == Some(&WAITING);
+            let is_near_condition = waits(&self.states[state]) || waits(&self.key);
+            self.table[row as usize + if is_near_condition { column } else { plain_column }] = link;
         }
         Ok(link)
     }

@@ -13,7 +13,8 @@
 //!
 //! From the end back: group 2 closes at 2, and the second thread opened it at 0. Group 1 is unset.
 //!
-//! States are built as the text reaches them, within a capacity, as in the lazy DFA.
+//! States are built as the text reaches them, within a capacity, as in the lazy DFA. As there, a
+//! byte beyond ASCII is decoded only where a Unicode word boundary may lie next to it.
 
 use std::sync::Arc;
 
@@ -62,7 +63,7 @@ struct Note {
     offset: u32,
 }
 
-/// The number in `Side::ALL` of what was read last, then where the threads stand.
+/// The number in `Side::ALL` of what was read last, if a condition asks, then where the threads stand.
 type State = Arc<[u32]>;
 
 pub(crate) struct TaggedDfa {
@@ -70,6 +71,8 @@ pub(crate) struct TaggedDfa {
     /// A row for each state: a transition for each byte class, then one for each [`Side`] that can
     /// follow the searched range.
     table: Vec<Transition>,
+    /// Those that depend on a decoded character, by their cell and how it looks from either side.
+    decoded: FxHashMap<(usize, Side, Side), Transition>,
     states: Vec<State>,
     rows: FxHashMap<State, u32>,
     starts: [u32; Side::ALL.len()],
@@ -90,6 +93,7 @@ impl TaggedDfa {
     pub fn new(program: Arc<Program>, capacity: usize) -> TaggedDfa {
         TaggedDfa {
             table: Vec::new(),
+            decoded: FxHashMap::default(),
             states: Vec::new(),
             rows: FxHashMap::default(),
             starts: [UNKNOWN; Side::ALL.len()],
@@ -125,7 +129,7 @@ impl TaggedDfa {
 
     fn table_bytes(&self) -> usize {
         let lists = size_of_val(&self.table[..]) + size_of_val(&self.origins[..]);
-        lists + size_of_val(&self.saves[..]) + self.state_bytes
+        lists + size_of_val(&self.saves[..]) + self.state_bytes + 64 * self.decoded.len()
     }
 
     /// Fills `slots` with the preferred match that starts where `input` does.
@@ -172,25 +176,64 @@ impl TaggedDfa {
             let stop = bytes.len().min(run.offset + STRETCH);
             match self.follow_known(run, &bytes[..stop]) {
                 UNKNOWN => {
-                    let byte = bytes[run.offset];
-                    // Single bytes do not show a Unicode word boundary.
-                    if !byte.is_ascii() && self.program.has_unicode_looks() {
-                        return Err(GaveUp);
+                    let transition = self.slow_step(run, input)?;
+                    if !run.take(transition, &mut self.notes) {
+                        return Ok(());
                     }
-                    let column = self.program.alphabet.class(byte);
-                    self.build(run, column, Some(byte), Side::of(Some(byte)))?;
                 }
                 DEAD => return Ok(()),
                 _ => {}
             }
         }
         let ahead = self.side(|latin1| Side::after(input.text, input.end, latin1));
-        let column = self.program.alphabet.len() + ahead as usize;
-        if self.table[run.row as usize + column].next == UNKNOWN {
-            self.build(run, column, None, ahead)?;
+        let cell = run.row as usize + self.program.alphabet.len() + ahead as usize;
+        if self.table[cell].next == UNKNOWN {
+            self.table[cell] = self.build(run, None, (ahead, ahead))?;
         }
-        run.note_match(self.table[run.row as usize + column]);
+        run.note_match(self.table[cell]);
         Ok(())
+    }
+
+    /// The transition on the next byte, for which the table has none.
+    fn slow_step(&mut self, run: &Run, input: Input<'_>) -> Result<Transition, GaveUp> {
+        let (at, latin1) = (input.start + run.offset, self.program.latin1);
+        let byte = input.text[at];
+        let cell = run.row as usize + self.program.alphabet.class(byte);
+        if byte.is_ascii() || !self.program.has_unicode_looks() {
+            let side = Side::of(Some(byte));
+            self.table[cell] = self.build(run, Some(byte), (side, side))?;
+            return Ok(self.table[cell]);
+        }
+        let ahead = Side::after(input.text, at, latin1);
+        let behind = Side::before(input.text, at + 1, latin1);
+        if let Some(&known) = self.decoded.get(&(cell, ahead, behind)) {
+            return Ok(known);
+        }
+        let transition = self.build(run, Some(byte), (ahead, behind))?;
+        if self.waits(run.row) || (transition.next != DEAD && self.waits(transition.next)) {
+            self.decoded.insert((cell, ahead, behind), transition);
+        } else {
+            self.table[cell] = transition;
+        }
+        Ok(transition)
+    }
+
+    fn waits(&mut self, row: u32) -> bool {
+        let state = self.states[row as usize / self.stride()].clone();
+        self.meet_condition(&state[1..])
+    }
+
+    /// Whether threads that stand at these instructions may meet a condition before the next byte.
+    fn meet_condition(&mut self, threads: &[u32]) -> bool {
+        let TaggedDfa { program, reached, .. } = self;
+        if program.looks.is_empty() {
+            return false;
+        }
+        reached.clear();
+        for &id in threads {
+            program.closure(InstId(id), reached, &mut Vec::new(), |_| false);
+        }
+        reached.members().iter().any(|&id| matches!(program[id], Inst::Look(..)))
     }
 
     /// The hot loop. Returns `UNKNOWN` or `DEAD` if one of those ends it.
@@ -200,14 +243,9 @@ impl TaggedDfa {
             (&self.table[..], &self.program.alphabet, &mut self.notes[..]);
         while let Some(&byte) = bytes.get(run.offset) {
             let transition = table[alphabet.class(byte)..][run.row as usize];
-            run.note_match(transition);
-            if transition.next >= DEAD {
+            if !run.take(transition, notes) {
                 return transition.next;
             }
-            // Writing every note, and keeping only some, spares a branch that is hard to predict.
-            notes[run.noted] = Note { origins: transition.origins, offset: run.offset as u32 };
-            run.noted += usize::from(transition.origins != 0);
-            (run.row, run.offset) = (transition.next, run.offset + 1);
         }
         run.row
     }
@@ -243,16 +281,15 @@ impl TaggedDfa {
         row as u32
     }
 
-    /// Fills the cell in this `column` of the run's row. The notes refer to the tables, so when those
-    /// are full the search is given up.
+    /// The transition from the run's row on `byte`, which looks as `ahead` before it is read and as
+    /// `behind` after. The notes refer to the tables, so when those are full the search is given up.
     #[cold]
     fn build(
         &mut self,
         run: &Run,
-        column: usize,
         byte: Option<u8>,
-        ahead: Side,
-    ) -> Result<(), GaveUp> {
+        (ahead, behind): (Side, Side),
+    ) -> Result<Transition, GaveUp> {
         if self.table_bytes() > self.capacity {
             let searched = self.bytes_searched + run.offset as u64;
             let is_thrashing = searched < MIN_BYTES_PER_TRANSITION * self.transitions_built;
@@ -276,13 +313,15 @@ impl TaggedDfa {
             self.origins.push(origin);
         }
         if !self.next.members().is_empty() {
-            let mut key = vec![self.side(|_| ahead) as u32];
+            let mut key = vec![Side::Other as u32];
             key.extend(self.next.members().iter().map(|id| id.0));
+            if self.meet_condition(&key[1..]) {
+                key[0] = behind as u32;
+            }
             transition.next = self.intern(&key);
         }
-        self.table[run.row as usize + column] = transition;
         self.transitions_built += 1;
-        Ok(())
+        Ok(transition)
     }
 
     /// Moves the threads of `state` over `byte` into `next`, and adds their origins. Returns that of
@@ -343,6 +382,20 @@ struct Run {
 }
 
 impl Run {
+    /// Returns whether it leads to a state.
+    #[inline(always)]
+    fn take(&mut self, transition: Transition, notes: &mut [Note]) -> bool {
+        self.note_match(transition);
+        if transition.next >= DEAD {
+            return false;
+        }
+        // Writing every note, and keeping only some, spares a branch that is hard to predict.
+        notes[self.noted] = Note { origins: transition.origins, offset: self.offset as u32 };
+        self.noted += usize::from(transition.origins != 0);
+        (self.row, self.offset) = (transition.next, self.offset + 1);
+        true
+    }
+
     #[inline(always)]
     fn note_match(&mut self, transition: Transition) {
         if transition.matched != 0 {
