@@ -15,10 +15,14 @@ use crate::strategy::Scratch;
 const READINGS: u64 = 8;
 /// And about as much as reading this many bytes to set up.
 const SETUP_BYTES: u64 = 8192;
+/// Its first steps, up to about this many, are new to it, and each goes through the whole program.
+const NEW_STEPS: usize = 256;
 
 pub(crate) struct Series {
-    /// How many more bytes may be read without the pass.
-    allowance: u64,
+    /// The length of the text.
+    length: usize,
+    bytes_read: u64,
+    needs_liveness: bool,
     liveness: Option<Box<Liveness>>,
 }
 
@@ -26,7 +30,7 @@ impl Series {
     /// Every search in the series must be of a tail of `input`, with the same pattern.
     #[inline]
     pub fn new(input: Input<'_>) -> Series {
-        Series { allowance: READINGS * input.len() as u64 + SETUP_BYTES, liveness: None }
+        Series { length: input.len(), bytes_read: 0, needs_liveness: false, liveness: None }
     }
 
     /// The leftmost match.
@@ -37,7 +41,7 @@ impl Series {
         scratch: &mut Scratch,
         input: Input<'_>,
     ) -> Option<Range<usize>> {
-        if self.allowance == 0 {
+        if self.needs_liveness {
             return self.find_live(compiled, scratch, input);
         }
         let scanned = scratch.meter.scanned;
@@ -55,7 +59,7 @@ impl Series {
         input: Input<'_>,
         slots: &mut [usize],
     ) -> bool {
-        if self.allowance == 0 {
+        if self.needs_liveness {
             let span = self.find_live(compiled, scratch, input);
             return span.is_some_and(|span| scratch.groups(compiled, input, span, slots));
         }
@@ -73,7 +77,7 @@ impl Series {
         scratch: &mut Scratch,
         input: Input<'_>,
     ) -> Option<usize> {
-        if self.allowance == 0 {
+        if self.needs_liveness {
             let liveness = self.liveness(compiled, scratch, input)?;
             return liveness.start(compiled.program(), input, &mut scratch.meter);
         }
@@ -83,7 +87,11 @@ impl Series {
     #[inline(always)]
     fn count(&mut self, compiled: &Compiled, scanned: u64) {
         if compiled.may_rescan {
-            self.allowance = self.allowance.saturating_sub(scanned);
+            self.bytes_read += scanned;
+            let usual = READINGS * self.length as u64 + SETUP_BYTES;
+            let new_steps = || self.length.min(NEW_STEPS) * compiled.program().insts.len();
+            self.needs_liveness =
+                self.bytes_read >= usual && self.bytes_read >= usual + new_steps() as u64;
         }
     }
 

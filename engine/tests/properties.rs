@@ -182,7 +182,7 @@ fn all_matches_are_those_of_one_search_after_another() {
         let options = any_cache(rng, UNICODE.longest(round % 4 == 0));
         let regex = Regex::with_options(&pattern, options).unwrap();
         let (text, mut single, mut series) =
-            (generate::text(rng, 150), regex.matcher(), regex.matcher());
+            (generate::text(rng, 220), regex.matcher(), regex.matcher());
         let (mut steps, mut expected) = (Successive::new(&text), Vec::new());
         let mut last = None;
         while let Some(_span) = steps.next(|rest| {
