@@ -52,16 +52,14 @@ impl Strings {
     #[inline(always)]
     pub fn confirms(&self, text: &[u8], hit: Hit) -> bool {
         let Entry { length, first_word } = self.entries[hit.string as usize];
-        let (mut at, end, mut number) =
-            (hit.start, hit.start + length as usize, first_word as usize);
-        while at < end {
-            let Word { value, mask } = self.words[number];
-            if word_at(text, at) & mask != value {
-                return false;
-            }
-            (at, number) = (at + 8, number + 1);
-        }
-        end <= text.len()
+        let words = &self.words[first_word as usize..][..length.div_ceil(8) as usize];
+        let Some(room) = text.get(hit.start..hit.start + 8 * words.len()) else {
+            let is_there = |(word, at): (&Word, usize)| word_at(text, at) & word.mask == word.value;
+            return hit.start + length as usize <= text.len()
+                && words.iter().zip((hit.start..).step_by(8)).all(is_there);
+        };
+        let mut pairs = words.iter().zip(room.as_chunks().0);
+        pairs.all(|(word, eight)| u64::from_le_bytes(*eight) & word.mask == word.value)
     }
 }
 
