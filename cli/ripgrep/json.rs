@@ -20,7 +20,7 @@ pub(super) struct JsonSink<'a, M, W> {
     /// As JSON.
     path: Vec<u8>,
     /// What is searched, if that is not the file itself.
-    excerpt: Option<&'a Excerpt>,
+    excerpt: Option<&'a Excerpt<'a>>,
     start: Instant,
     message: Vec<u8>,
     matches: Vec<(Range<usize>, Option<Vec<u8>>)>,
@@ -32,7 +32,7 @@ impl<'a, M: Matcher, W: Write> JsonSink<'a, M, W> {
         out: &'a mut W,
         (matcher, template): (&'a M, Option<&'a str>),
         path: &[u8],
-        excerpt: Option<&'a Excerpt>,
+        excerpt: Option<&'a Excerpt<'a>>,
     ) -> Self {
         JsonSink {
             out,

@@ -25,7 +25,7 @@ pub(super) struct Worker<'p, M, W> {
     /// Each is made when it is first needed.
     for_excerpts: Option<Searcher>,
     for_files: Option<Searcher>,
-    excerpt: Excerpt,
+    excerpt: Excerpt<'p>,
     pub tally: Tally,
 }
 
@@ -50,7 +50,7 @@ impl<'p, M: Matcher, W: io::Write> Worker<'p, M, W> {
     }
 
     /// Prints what there is to print, and returns whether the search is a success by that.
-    pub fn search(&mut self, haystack: &Haystack<'_>) -> io::Result<bool> {
+    pub fn search(&mut self, haystack: &Haystack<'p>) -> io::Result<bool> {
         let Worker { plan, matcher, excerpt, .. } = self;
         let (before, after) = plan.settings.context.lines();
         let input = if haystack.is_stdin() {

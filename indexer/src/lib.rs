@@ -22,6 +22,7 @@ mod error;
 mod format;
 mod index;
 mod location;
+mod opener;
 pub mod path;
 mod platform;
 mod provenance;
@@ -43,6 +44,8 @@ pub use format::{Block, BlockSet, Chunks, Lists, Segment, Stripe};
 pub use format::{PageWriter, Pages};
 pub use index::Index;
 pub use location::{LOCAL_NAME, locate, locate_in};
+#[doc(hidden)]
+pub use opener::Opener;
 pub use platform::{alongside, on_threads, work_in_background};
 pub use repository::{GitDir, MIRROR_ROOT, Repository, find_repositories};
 pub use root::{Root, RootOptions};

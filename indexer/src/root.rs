@@ -64,6 +64,13 @@ impl RootOptions {
     }
 }
 
+impl Root {
+    /// The part of `path`, which lies under it, in which links are followed.
+    pub(crate) fn trusted<'p>(&'p self, path: &'p [u8]) -> &'p [u8] {
+        if self.options.follow { path } else { &self.path }
+    }
+}
+
 /// The innermost of `roots`, which are in path order, that holds `path`.
 pub(crate) fn owner<'r>(roots: &'r [Root], path: &[u8]) -> Option<&'r Root> {
     path::innermost(roots, |root| &root.path, path)

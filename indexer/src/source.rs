@@ -19,11 +19,14 @@ impl<'r> Source<'r> {
     /// Opens `path`. `None` if no regular file is there any more, or if the way to it leads
     /// through a link that `root` does not follow.
     pub fn open(path: &[u8], root: &'r Root) -> io::Result<Option<Source<'r>>> {
-        let trusted = if root.options.follow { path } else { &root.path };
-        let file = match platform::open_file(path, trusted) {
-            Err(error) if is_gone(&error) => return Ok(None),
-            file => file?,
-        };
+        match platform::open_file(path, root.trusted(path)) {
+            Err(error) if is_gone(&error) => Ok(None),
+            file => Source::of(file?, root),
+        }
+    }
+
+    /// `None` if `file` is not a regular one.
+    pub(crate) fn of(file: File, root: &'r Root) -> io::Result<Option<Source<'r>>> {
         let stat = platform::stat_file(&file)?;
         Ok((stat.file_type == FileType::File).then_some(Source {
             file,

@@ -19,8 +19,8 @@ mod threads;
 use std::io;
 
 pub(crate) use files::{
-    Dir, await_write, create_private_dir, is_as_created, is_own, open_file, private_file, stat,
-    stat_file, stat_link, sync_dir,
+    Dir, await_write, create_private_dir, is_as_created, is_own, open_file, open_in, private_file,
+    stat, stat_file, stat_link, sync_dir,
 };
 pub(crate) use stat::{FileType, Names, Stat, is_gone, settled};
 pub use threads::{alongside, on_threads, work_in_background};

@@ -74,6 +74,11 @@ pub fn open_file(path: &[u8], trusted: &[u8]) -> io::Result<File> {
     File::open(to_os(path))
 }
 
+/// Nothing can be opened by way of an open directory here.
+pub fn open_in(_directory: &File, _name: &[u8]) -> Option<File> {
+    None
+}
+
 pub fn read_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     file.seek(SeekFrom::Start(offset))?;
     file.read(buffer)

@@ -119,6 +119,11 @@ pub fn open_file(path: &[u8], trusted: &[u8]) -> io::Result<File> {
     Ok(at.into())
 }
 
+/// Opens the entry `name` of `directory`, unless it is a link or that fails.
+pub fn open_in(directory: &File, name: &[u8]) -> Option<File> {
+    fs::openat(directory, name, READ | OFlags::NOFOLLOW, Mode::empty()).ok().map(File::from)
+}
+
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     file.read_at(buffer, offset)
 }

@@ -10,7 +10,7 @@ use std::io::{self, Read};
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
-use csearch_indexer::Source;
+use csearch_indexer::Opener;
 
 use super::haystack::{Blocks, Extent, Haystack};
 use crate::error::Result;
@@ -26,17 +26,18 @@ const SMALL_FILE: u64 = 256 << 10;
 
 /// One thread's buffer for excerpts.
 #[derive(Default)]
-pub struct Excerpt {
+pub struct Excerpt<'a> {
+    opener: Opener<'a>,
     buffer: Vec<u8>,
     length: usize,
     /// Where each stretch starts, in the excerpt and in the file.
     stretches: Vec<(u64, u64)>,
 }
 
-impl Excerpt {
+impl<'a> Excerpt<'a> {
     /// Reads what may match of `haystack`, and the `context` lines before and after that. False if
     /// the file must be searched whole, which is also where any failure will show.
-    pub fn load(&mut self, haystack: &Haystack<'_>, context: (u64, u64)) -> bool {
+    pub fn load(&mut self, haystack: &Haystack<'a>, context: (u64, u64)) -> bool {
         self.length = 0;
         self.stretches.clear();
         match &haystack.extent {
@@ -75,10 +76,10 @@ impl Excerpt {
         self.stretches[..after].last().map_or(offset, |(start, in_file)| in_file + offset - start)
     }
 
-    fn read(&mut self, blocks: &Blocks<'_>, context: (u64, u64)) -> Result<bool> {
+    fn read(&mut self, blocks: &Blocks<'a>, context: (u64, u64)) -> Result<bool> {
         let (segment, entry) = (blocks.segment, blocks.segment.entry(blocks.entry)?);
         let failed = |cause: io::Error| csearch_indexer::Error::at(&entry.path, cause);
-        let source = Source::open(&entry.path, blocks.root).map_err(failed)?;
+        let source = self.opener.open(&entry.path, blocks.root).map_err(failed)?;
         let Some(source) = source.filter(|source| source.stamp().matches(entry.stamp)) else {
             return Ok(false);
         };

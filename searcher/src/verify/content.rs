@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io::{self, Read};
 
-use csearch_indexer::{Decoder, RootOptions, Source, Stamp, path};
+use csearch_indexer::{Decoder, Opener, RootOptions, Source, Stamp, path};
 
 use crate::job::{Job, Origin};
 use crate::request::Request;
@@ -56,6 +56,7 @@ pub(super) fn open<'a>(
     job: &Job<'a>,
     reads_twice: bool,
     request: &'a Request,
+    opener: &mut Opener<'a>,
 ) -> io::Result<Option<Box<dyn Content + 'a>>> {
     let options = &request.unindexed;
     match job.origin {
@@ -67,7 +68,7 @@ pub(super) fn open<'a>(
                 let input = converter.open(&path::to_os(job.path))?;
                 return of_stream(input, reads_twice, &root.options).map(Some);
             }
-            match Source::open(job.path, root)? {
+            match opener.open(job.path, root)? {
                 Some(source) if job.is_named() || !source.is_too_large() => {
                     Ok(Some(Box::new(source)))
                 }

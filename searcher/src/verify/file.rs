@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use csearch_engine::{BudgetSpent, Needles, Ran};
-use csearch_indexer::path;
+use csearch_indexer::{Opener, path};
 use csearch_symbols::Definition;
 
 use super::conditions::Matchers;
@@ -34,6 +34,7 @@ pub(super) struct Verifier<'a> {
     budget: &'a Budget,
     matchers: Matchers<'a>,
     formula: Option<FormulaTest<'a>>,
+    opener: Opener<'a>,
     reader: Reader<'a>,
     hits: Vec<Range<usize>>,
 }
@@ -49,7 +50,8 @@ impl<'a> Verifier<'a> {
         let mut reader = Reader::new(budget, &request.cancel);
         reader.context = (request.before, request.after);
         let formula = request.formula.as_ref().map(|all| FormulaTest::new(all, request, budget));
-        Verifier { jobs, request, definitions, budget, matchers, formula, reader, hits: Vec::new() }
+        let (opener, hits) = Default::default();
+        Verifier { jobs, request, definitions, budget, matchers, formula, opener, reader, hits }
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -116,7 +118,7 @@ impl<'a> Verifier<'a> {
             *found = Some(Found::default());
             return Ok(());
         }
-        let Some(content) = content::open(job, reads_twice, request)? else {
+        let Some(content) = content::open(job, reads_twice, request, &mut self.opener)? else {
             return Ok(());
         };
         if !self.matchers.admit_file(&*content, &mut self.reader)? {

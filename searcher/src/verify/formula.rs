@@ -1,5 +1,7 @@
 //! Settling whether a request's [`Formula`] holds for one file, with as little reading as it takes.
 
+use csearch_indexer::Opener;
+
 use super::conditions::Condition;
 use super::content::{self, Content};
 use super::halt::Halt;
@@ -56,7 +58,7 @@ impl<'a> FormulaTest<'a> {
                 return Ok(Some(false));
             }
             if opened.is_none() {
-                opened = content::open(job, true, self.request)?;
+                opened = content::open(job, true, self.request, &mut Opener::default())?;
             }
             // It has gone, or is not searched.
             let Some(content) = opened.as_deref() else { return Err(Halt::FileDone) };

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use csearch_indexer::Opener;
+
 use super::conditions::Matchers;
 use super::halt::{Halt, Step};
 use super::read::{Chunk, Consumer, Reader};
@@ -77,7 +79,7 @@ impl Probe<'_> {
         {
             return Ok(());
         }
-        let Some(content) = content::open(job, false, self.request)? else {
+        let Some(content) = content::open(job, false, self.request, &mut Opener::default())? else {
             return Ok(());
         };
         reader.read(&*content, &file::extent(jobs, job, &*content, self.request)?, self)
