@@ -12,7 +12,7 @@ use super::masked::Masked;
 use super::prefilter::rarest_strings;
 use super::strings::Hit;
 use crate::meter::{Meter, Ran};
-use crate::syntax::Syntax;
+use crate::syntax::{Look, Syntax};
 
 /// With more than this, a text that holds only a few is rare, and their finders take much memory.
 const MAX_NEEDLES: usize = 100_000;
@@ -60,6 +60,11 @@ impl Needles {
     pub fn folded(&self) -> impl Iterator<Item = Vec<u8>> {
         let fold = |byte: &Masked| byte.value.to_ascii_lowercase();
         self.strings.iter().map(move |(string, _)| string.iter().map(fold).collect())
+    }
+
+    /// Some conditions that hold where a match's string starts, and some that hold where it ends.
+    pub fn edges(&self) -> (&[Look], &[Look]) {
+        self.conditions.as_ref().map_or((&[], &[]), |all| (&all.before, &all.after))
     }
 
     /// Whether every line that [`lines`](Needles::lines) gives is a matching one.

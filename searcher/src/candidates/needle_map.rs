@@ -12,7 +12,7 @@ use csearch_indexer::{BlockSet, Entry, Segment, Stripe};
 use super::by_stripe::{self, Reader};
 use super::steps::{Step, Steps};
 use crate::error::Result;
-use crate::plan::Query;
+use crate::plan::{Query, plan_needle};
 use crate::runs::block_start;
 
 /// A block that may hold more needles than this is searched faster for all at once.
@@ -29,7 +29,7 @@ pub(crate) struct NeedleQueries {
 
 impl NeedleQueries {
     pub fn new(needles: Needles) -> NeedleQueries {
-        let each = needles.folded().map(|string| Query::string(&string)).collect();
+        let each = needles.folded().map(|string| plan_needle(string, needles.edges())).collect();
         NeedleQueries { needles: Arc::new(needles), each }
     }
 }
@@ -96,13 +96,18 @@ impl NeedleMap {
     ) -> Result<Option<B>> {
         let base = block_start(segment, entry, first)?;
         let (mut start, mut block, mut lines) = (0, first, Vec::new());
+        let mut place = self.blocks.partition_point(|&other| other < first);
         while start < text.len() {
             let mut end = text.len();
             if block + 1 < entry.blocks.end {
                 let next = block_start(segment, entry, block + 1)?.saturating_sub(base);
                 end = (next as usize).clamp(start, end);
             }
-            let numbers = self.numbers_in(block);
+            let mut numbers = &[][..];
+            if self.blocks.get(place) == Some(&block) {
+                numbers = &self.numbers[self.starts[place]..self.starts[place + 1]];
+                place += 1;
+            }
             let is_narrowed = numbers.len() <= MOST_IN_BLOCK && end - start <= LONGEST_BLOCK;
             if is_narrowed {
                 self.needles.lines(&text[start..end], numbers, &mut lines);
@@ -120,13 +125,6 @@ impl NeedleMap {
             (start, block) = (end, block + 1);
         }
         Ok(None)
-    }
-
-    fn numbers_in(&self, block: u32) -> &[u32] {
-        match self.blocks.binary_search(&block) {
-            Ok(at) => &self.numbers[self.starts[at]..self.starts[at + 1]],
-            Err(_) => &[],
-        }
     }
 }
 

@@ -16,6 +16,7 @@ use csearch_engine::syntax::{Class, Look, Node};
 use facts::{Facts, either, sequence};
 pub(crate) use query::Query;
 use strings::{MOST_STRINGS, distinct, encode};
+pub(crate) use word_edges::plan_needle;
 use word_edges::with_edges;
 
 use crate::pattern::Pattern;
@@ -77,8 +78,8 @@ impl Planner {
                         (edges.first && at == 0, edges.last && at + 1 == subs.len());
                     self.facts(sub, Edges { first, last })
                 }));
-                let first = subs.first().filter(|_| edges.first);
-                with_edges(whole, first, subs.last().filter(|_| edges.last))
+                let first = if edges.first { look(subs.first()) } else { &[] };
+                with_edges(whole, (first, if edges.last { look(subs.last()) } else { &[] }))
             }
             Node::Repeat { sub, min: 0, max: Some(1), .. } => {
                 either(vec![self.facts(sub, INSIDE), Facts::empty()])
@@ -92,6 +93,10 @@ impl Planner {
             _ => Facts::anything(Query::ALL),
         }
     }
+}
+
+fn look(node: Option<&Node>) -> &[Look] {
+    if let Some(Node::Look(look)) = node { std::slice::from_ref(look) } else { &[] }
 }
 
 /// A shortcut for the commonest sequence, of which a search may have thousands.

@@ -7,7 +7,7 @@
 
 use std::ops::RangeInclusive;
 
-use csearch_engine::syntax::{Look, Node};
+use csearch_engine::syntax::Look;
 
 use super::facts::Facts;
 use super::query::Query;
@@ -20,33 +20,44 @@ const OUTSIDE_WORDS: [RangeInclusive<u8>; 4] = [0..=b'/', b':'..=b'^', b'`'..=b'
 /// With more ways for a match to end, nearly every block has one of them.
 const MOST_ENDINGS: usize = 8;
 const LONGEST_SHORT_WORD: usize = 4;
+const LONGEST_SHORT_NEEDLE: usize = 7;
 
-/// `facts`, for matches that have the node `first` at their very start and `last` at their very end.
-pub(super) fn with_edges(facts: Facts, first: Option<&Node>, last: Option<&Node>) -> Facts {
-    let before = if first.is_some_and(starts_word) { before_word(&facts) } else { Query::ALL };
-    let after = if last.is_some_and(ends_word) { after_word(&facts) } else { Query::ALL };
+/// `facts`, for matches at whose start the conditions `first` hold, and at whose end `last`.
+pub(super) fn with_edges(facts: Facts, (first, last): (&[Look], &[Look])) -> Facts {
+    let before = if first.iter().any(starts_word) { before_word(&facts) } else { Query::ALL };
+    let after = if last.iter().any(ends_word) { after_word(&facts) } else { Query::ALL };
     match Query::and([before, after]) {
         need if need == Query::ALL => facts,
         need => facts.opened().and(need),
     }
 }
 
-fn starts_word(node: &Node) -> bool {
-    use Look::*;
-    is_boundary(node)
-        || matches!(node, Node::Look(WordStart | UnicodeWordStart))
-        || matches!(node, Node::Look(NoWordBefore | HalfStart | UnicodeHalfStart))
+/// What a block must hold for one string of very many to match, with these conditions at its edges.
+/// Only the short ones are in enough blocks to be worth more lists.
+pub(crate) fn plan_needle(folded: Vec<u8>, edges: (&[Look], &[Look])) -> Query {
+    match folded.len() {
+        ..=LONGEST_SHORT_NEEDLE => with_edges(Facts::Exact(vec![folded]), edges).query(),
+        _ => Query::string(&folded),
+    }
 }
 
-fn ends_word(node: &Node) -> bool {
+fn starts_word(look: &Look) -> bool {
     use Look::*;
-    is_boundary(node)
-        || matches!(node, Node::Look(WordEnd | UnicodeWordEnd))
-        || matches!(node, Node::Look(NoWordAfter | HalfEnd | UnicodeHalfEnd))
+    is_boundary(look)
+        || matches!(
+            look,
+            WordStart | UnicodeWordStart | NoWordBefore | HalfStart | UnicodeHalfStart
+        )
 }
 
-fn is_boundary(node: &Node) -> bool {
-    matches!(node, Node::Look(Look::Boundary | Look::UnicodeBoundary | Look::UnicodeWordEdge))
+fn ends_word(look: &Look) -> bool {
+    use Look::*;
+    is_boundary(look)
+        || matches!(look, WordEnd | UnicodeWordEnd | NoWordAfter | HalfEnd | UnicodeHalfEnd)
+}
+
+fn is_boundary(look: &Look) -> bool {
+    matches!(look, Look::Boundary | Look::UnicodeBoundary | Look::UnicodeWordEdge)
 }
 
 fn is_in_words(byte: u8) -> bool {
