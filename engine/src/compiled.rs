@@ -11,6 +11,7 @@ use crate::literal::{Frequencies, Prefilter};
 use crate::memory::Memory;
 use crate::nfa::{BitState, Glushkov, Liveness, OnePass, PikeVm};
 use crate::program::{Direction, Inst, Program, compile, size_bound};
+use crate::streams::{Streams, Workspace};
 use crate::syntax::{Look, Node, Syntax};
 
 pub(crate) struct Compiled {
@@ -26,6 +27,7 @@ pub(crate) struct Compiled {
     sees_cr: OnceLock<bool>,
     program: OnceLock<Arc<Program>>,
     prefilter: OnceLock<Option<Box<Prefilter>>>,
+    streams: OnceLock<Option<Box<Streams>>>,
     reverse: OnceLock<Option<Arc<Program>>>,
     one_pass: OnceLock<Option<OnePass>>,
     glushkov: OnceLock<Option<Box<Glushkov>>>,
@@ -64,6 +66,7 @@ impl Compiled {
             program,
             sees_cr: OnceLock::new(),
             prefilter: OnceLock::new(),
+            streams: OnceLock::new(),
             reverse: OnceLock::new(),
             one_pass: OnceLock::new(),
             glushkov: OnceLock::new(),
@@ -99,6 +102,10 @@ impl Compiled {
     /// Has no effect once the prefilter is built.
     pub fn choose_prefilter(&self, known: Frequencies<'_>) {
         self.prefilter.get_or_init(|| Prefilter::new(&self.syntax, known).map(Box::new));
+    }
+
+    pub fn streams(&self) -> Option<&Streams> {
+        self.streams.get_or_init(|| Streams::new(&self.syntax).map(Box::new)).as_deref()
     }
 
     #[inline]
@@ -147,6 +154,7 @@ impl Compiled {
             self.own_memory(),
             2 * self.reverse_limit(),
             Prefilter::memory_bound(&self.syntax),
+            Streams::MEMORY_BOUND,
             OnePass::memory_bound(insts),
             Glushkov::memory_bound(insts, self.has_looks()),
         ];
@@ -158,6 +166,7 @@ impl Compiled {
             PikeVm::memory_bound(insts, slots),
             TaggedDfa::memory_bound(insts, slots, cache),
             BitState::MEMORY_BOUND,
+            Workspace::MEMORY_BOUND,
             liveness,
         ];
         let sum = |parts: &[usize]| parts.iter().copied().fold(0, usize::saturating_add);

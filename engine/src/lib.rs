@@ -19,7 +19,7 @@
 //!
 //! A pattern passes through four stages, each a module: `syntax` parses and simplifies it,
 //! `program` compiles it to a byte automaton, `literal` finds strings that every match holds, and
-//! `strategy` picks among the algorithms in `dfa` and `nfa`.
+//! `strategy` picks among the algorithms in `dfa` and `nfa`. Before those, `streams` rules out lines.
 
 mod backtrack;
 mod captures;
@@ -42,6 +42,7 @@ mod regex;
 mod series;
 mod set;
 mod strategy;
+mod streams;
 pub mod syntax;
 
 pub use backtrack::{BacktrackMatcher, BacktrackRegex, BudgetSpent};

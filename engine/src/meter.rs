@@ -44,6 +44,7 @@ impl Ran {
     pub(crate) const LIVENESS: Ran = Ran(1 << 6);
     pub(crate) const BACKTRACKER: Ran = Ran(1 << 7);
     pub(crate) const TAGGED_DFA: Ran = Ran(1 << 8);
+    pub(crate) const STREAMS: Ran = Ran(1 << 9);
 
     /// Whether no algorithm has run.
     pub fn is_empty(self) -> bool {
@@ -70,6 +71,7 @@ impl fmt::Display for Ran {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = [
             (Ran::LITERAL, "literal search"),
+            (Ran::STREAMS, "bit streams"),
             (Ran::DFA, "lazy DFA"),
             (Ran::GLUSHKOV, "Glushkov automaton"),
             (Ran::TAGGED_DFA, "tagged DFA"),

@@ -17,6 +17,7 @@ use crate::literal::{Prefilter, Skip};
 use crate::meter::{Meter, Ran};
 use crate::nfa::{BitState, PikeVm};
 use crate::program::Program;
+use crate::streams::Workspace;
 
 /// One thread's memory for one pattern.
 #[derive(Default)]
@@ -25,6 +26,7 @@ pub(crate) struct Scratch {
     tagged: Option<Box<TaggedDfa>>,
     pike: Option<Box<PikeVm>>,
     bit_state: BitState,
+    pub streams: Option<Box<Workspace>>,
     pub meter: Meter,
 }
 
@@ -75,6 +77,7 @@ impl Scratch {
     pub fn memory(&self, compiled: &Compiled) -> usize {
         let mut memory = size_of::<Scratch>() + self.bit_state.memory();
         memory += self.tagged.as_ref().map_or(0, |tagged| tagged.memory());
+        memory += self.streams.as_ref().map_or(0, |_| Workspace::MEMORY_BOUND);
         if self.pike.is_some() {
             let program = compiled.program();
             memory += PikeVm::memory_bound(program.insts.len(), program.slots);

@@ -83,6 +83,8 @@ fn scanning_a_buffer_equals_trying_each_line() {
         let mut whole = Regex::with_options(&pattern, options).unwrap().matcher();
         let mut text = generate::text(rng, if round % 50 == 0 { 30_000 } else { 300 });
         text.retain(|c| c != '\r' || round % 3 == 0);
+        // Bit streams rule out a line only if it is all ASCII, or the pattern is.
+        text.retain(|c| c.is_ascii() || round % 4 < 2 || rng.u8(..30) == 0);
         let lines = text.split_inclusive('\n');
         let expected: Vec<_> =
             lines.filter(|l| by_line.is_match(without_line_end(l.as_bytes()))).collect();
