@@ -23,6 +23,8 @@ use super::strings::{MOST_STRINGS, Strings, cross, distinct, heads, tails};
 
 /// The most strings in an exact set that is made by joining.
 const MOST_EXACT: usize = 8;
+/// The most joints of two bytes that are asked for. Each is a whole range of lists.
+const MOST_PAIRS: usize = 64;
 
 #[derive(Clone)]
 pub(super) enum Facts {
@@ -62,15 +64,13 @@ pub(super) fn sequence(parts: impl Iterator<Item = Facts>) -> Facts {
     for part in &parts {
         needs.push(across_joint(&tails(&suffixes, 2), &heads(part.prefixes(), 1)));
         needs.push(across_joint(&tails(&suffixes, 1), &heads(part.prefixes(), 2)));
-        let own = tails(part.suffixes(), 2);
-        suffixes =
-            if part.is_short(suffixes.len()) { tails(&cross(&suffixes, &own), 2) } else { own };
+        let (own, before) = (tails(part.suffixes(), 2), tails(&suffixes, part.lack()));
+        suffixes = if may_cross(&before, &own) { tails(&cross(&before, &own), 2) } else { own };
     }
     let mut prefixes = vec![Vec::new()];
     for part in parts.iter().rev() {
-        let own = heads(part.prefixes(), 2);
-        prefixes =
-            if part.is_short(prefixes.len()) { heads(&cross(&own, &prefixes), 2) } else { own };
+        let (own, after) = (heads(part.prefixes(), 2), heads(&prefixes, part.lack()));
+        prefixes = if may_cross(&own, &after) { heads(&cross(&own, &after), 2) } else { own };
     }
     needs.extend(parts.into_iter().map(Facts::query));
     Facts::Open { prefixes, suffixes, query: Query::and(needs) }
@@ -95,12 +95,20 @@ fn multiply_out(parts: impl Iterator<Item = Facts>) -> Vec<Facts> {
     merged
 }
 
+fn may_cross(left: &Strings, right: &Strings) -> bool {
+    left.len() * right.len() <= MOST_STRINGS
+}
+
 /// One of `left` is followed at once by one of `right`. An empty string stands for "not known".
 fn across_joint(left: &Strings, right: &Strings) -> Query {
-    if left.len() * right.len() > MOST_STRINGS || left.iter().chain(right).any(Vec::is_empty) {
+    if !may_cross(left, right) || left.iter().chain(right).any(Vec::is_empty) {
         return Query::ALL;
     }
-    Query::or(cross(left, right).iter().map(|string| Query::string(string)))
+    let joints = cross(left, right);
+    if joints.iter().filter(|joint| joint.len() < 3).count() > MOST_PAIRS {
+        return Query::ALL;
+    }
+    Query::or(joints.iter().map(|joint| Query::string(joint)))
 }
 
 impl Facts {
@@ -116,11 +124,10 @@ impl Facts {
         if let Facts::Exact(strings) = self { Some(strings) } else { None }
     }
 
-    /// Whether it can match less than two bytes, in few enough ways to be joined with `others`.
-    fn is_short(&self, others: usize) -> bool {
-        self.exact().is_some_and(|strings| {
-            strings.len() * others <= MOST_STRINGS && strings.iter().any(|s| s.len() < 2)
-        })
+    /// By how many bytes its matches are known to fall short of two, at most.
+    fn lack(&self) -> usize {
+        let shortest = self.exact().and_then(|strings| strings.iter().map(Vec::len).min());
+        shortest.map_or(0, |length| 2usize.saturating_sub(length))
     }
 
     fn prefixes(&self) -> &Strings {

@@ -1,7 +1,7 @@
 //! Small sets of strings, as bytes with ASCII in lower case, as in the index.
 
-/// The most strings in a set.
-pub(super) const MOST_STRINGS: usize = 64;
+/// The most strings in a set: enough for two digits.
+pub(super) const MOST_STRINGS: usize = 100;
 
 /// Sorted and distinct.
 pub(super) type Strings = Vec<Vec<u8>>;
