@@ -28,7 +28,7 @@ use crate::{Entry, Index, Kind};
 /// and a larger index.
 pub(crate) const BLOCK_BYTES: usize = 8 << 10;
 
-/// A worker holds about 60 MB.
+/// A worker holds about 30 MB.
 const MOST_WORKERS: usize = 6;
 /// Neighbouring files share trigrams, so a worker takes many at a time.
 const ENTRIES_PER_TURN: usize = 128;
