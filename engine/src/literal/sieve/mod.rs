@@ -1,0 +1,196 @@
+//! The inner loop of a search for a few strings, in each processor's vector instructions.
+//!
+//! A sieve has three offsets, and for each a table from a byte to eight bits. It passes a position
+//! if the entries of the three bytes at those offsets from it have a bit in common. The vector forms
+//! have smaller tables, and so pass a few more positions, but never fewer.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+
+use std::num::NonZeroU64;
+
+pub(super) const PROBES: usize = 3;
+/// Every offset is less than this.
+pub(super) const SPAN: usize = 32;
+
+pub(super) type Table = [u8; 256];
+
+/// The instructions that a sieve runs on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Cpu(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon,
+}
+
+impl Cpu {
+    /// Those that this processor has, the fastest last.
+    pub fn available() -> impl Iterator<Item = Cpu> {
+        let levels = [
+            (Level::Portable, true),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, is_x86_feature_detected!("avx2")),
+            #[cfg(target_arch = "x86_64")]
+            (
+                Level::Avx512,
+                is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi"),
+            ),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            (Level::Neon, std::arch::is_aarch64_feature_detected!("neon")),
+        ];
+        levels.into_iter().filter(|&(_, is_present)| is_present).map(|(level, _)| Cpu(level))
+    }
+
+    pub fn best() -> Cpu {
+        Cpu::available().last().unwrap_or(Cpu(Level::Portable))
+    }
+
+    /// Whether a sieve finds one plain string faster than the `memchr` crate does.
+    pub fn beats_memmem(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return self.0 == Level::Avx512;
+        #[cfg(not(target_arch = "x86_64"))]
+        false
+    }
+}
+
+// A table that straddles two cache lines is slow to load.
+#[repr(C, align(64))]
+pub(super) struct Sieve {
+    /// With AVX-512, by a byte's low seven bits. Otherwise, 16 by its low four and 16 by its high four.
+    small_tables: [[u8; 128]; PROBES],
+    tables: [Table; PROBES],
+    offsets: [usize; PROBES],
+    cpu: Cpu,
+}
+
+/// Positions from `start` on, with a bit for each that may pass. It ends with the last such bit.
+pub(super) struct Stretch {
+    pub start: usize,
+    pub passed: NonZeroU64,
+}
+
+/// A sweep covers this many words of 64 positions.
+const SWEEP_WORDS: usize = 64;
+pub(super) const SWEEP: usize = 64 * SWEEP_WORDS;
+
+/// The positions that may pass, among the [`SWEEP`] from some start on.
+pub(super) struct Sweep {
+    /// A bit for each position.
+    pub passed: [u64; SWEEP_WORDS],
+    /// A bit for each of those words that counts. The others are stale.
+    pub words: u64,
+}
+
+impl Sweep {
+    pub const EMPTY: Sweep = Sweep { passed: [0; _], words: 0 };
+}
+
+impl Sieve {
+    pub fn new(cpu: Cpu, offsets: [usize; PROBES], tables: [Table; PROBES]) -> Sieve {
+        assert!(offsets.iter().all(|&offset| offset < SPAN));
+        let shrink = |table: &Table| {
+            let mut small = [0; 128];
+            #[cfg(target_arch = "x86_64")]
+            if cpu.0 == Level::Avx512 {
+                return std::array::from_fn(|byte| table[byte] | table[byte + 128]);
+            }
+            for (byte, bits) in table.iter().enumerate() {
+                small[byte % 16] |= bits;
+                small[16 + byte / 16] |= bits;
+            }
+            small
+        };
+        Sieve { cpu, offsets, small_tables: tables.each_ref().map(shrink), tables }
+    }
+
+    /// The bits that the probes of position `at` have in common. Past the end of `text` are zeros.
+    #[inline(always)]
+    pub fn bits_at(&self, text: &[u8], at: usize) -> u8 {
+        let byte = |probe: usize| text.get(at + self.offsets[probe]).copied().unwrap_or(0);
+        (0..PROBES).fold(u8::MAX, |bits, probe| bits & self.tables[probe][usize::from(byte(probe))])
+    }
+
+    /// The first stretch from `at` on in which some position may pass, if one starts before `end`.
+    #[inline(always)]
+    pub fn next(&self, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
+        let end = end.min(text.len());
+        match self.cpu.0 {
+            Level::Portable => {
+                let start = (at..end).find(|&at| self.bits_at(text, at) != 0)?;
+                Some(Stretch { start, passed: NonZeroU64::MIN })
+            }
+            // SAFETY: a `Cpu` of this level is made only where its features were detected.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { avx2::next(self, text, at, end) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { avx512::next(self, text, at, end) },
+            // SAFETY: as above.
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Level::Neon => unsafe { neon::next(self, text, at, end) },
+        }
+    }
+
+    /// Sifts all the positions of a sweep from `start`. Where many pass, that is faster than to stop
+    /// at each. Some that pass may lie past the end of `text`.
+    #[inline(always)]
+    pub fn sweep(&self, text: &[u8], start: usize, sweep: &mut Sweep) {
+        #[cfg(target_arch = "x86_64")]
+        if self.cpu.0 == Level::Avx512 {
+            // SAFETY: a `Cpu` of this level is made only where its features were detected.
+            return unsafe { avx512::sweep(self, &text[start..], sweep) };
+        }
+        *sweep = Sweep::EMPTY;
+        let (mut at, end) = (start, start + SWEEP);
+        while let Some(stretch) = self.next(text, at, end) {
+            let mut passed = stretch.passed.get();
+            at = stretch.start + passed.ilog2() as usize + 1;
+            while passed != 0 {
+                let place = stretch.start - start + passed.trailing_zeros() as usize;
+                if let Some(word) = sweep.passed.get_mut(place / 64) {
+                    *word |= 1 << (place % 64);
+                    sweep.words |= 1 << (place / 64);
+                }
+                passed &= passed - 1;
+            }
+        }
+    }
+}
+
+/// Runs `sift` on 32 positions at a time. Near the end of `text` it is given a padded copy.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[inline(always)]
+fn by_32(
+    text: &[u8],
+    mut at: usize,
+    end: usize,
+    sift: impl Fn(&[u8; 32 + SPAN]) -> u32,
+) -> Option<Stretch> {
+    while at < end {
+        let passed = match text[at..].first_chunk() {
+            Some(bytes) => sift(bytes),
+            None => {
+                let mut padded = [0; 32 + SPAN];
+                padded[..text.len() - at].copy_from_slice(&text[at..]);
+                sift(&padded)
+            }
+        };
+        if let Some(passed) = NonZeroU64::new(passed.into()) {
+            return Some(Stretch { start: at, passed });
+        }
+        at += 32;
+    }
+    None
+}
