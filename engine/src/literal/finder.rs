@@ -30,6 +30,8 @@ pub(super) struct Finder {
     pub strings: Strings,
     parts: Vec<Part>,
     longest_stretch: usize,
+    /// Stands in for the parts on a text that is shorter than the number.
+    for_short_texts: Option<(usize, Part)>,
 }
 
 enum Part {
@@ -48,13 +50,17 @@ impl Finder {
     fn on(cpu: Cpu, strings: &[Vec<Masked>]) -> Finder {
         let (mut parts, mut left) = (Vec::new(), (0..strings.len() as u32).collect::<Vec<_>>());
         let mut chain = strings.len().min(MAX_PROBED);
+        let mut for_short_texts = None;
         if let [string] = strings
             && string.iter().all(|byte| byte.mask == u8::MAX)
-            && !cpu.beats_memmem()
         {
             let bytes: Vec<u8> = string.iter().map(|byte| byte.value).collect();
-            parts.push(Part::Plain(Box::new(memmem::Finder::new(&bytes).into_owned())));
-            left.clear();
+            let plain = || Part::Plain(Box::new(memmem::Finder::new(&bytes).into_owned()));
+            match cpu.beats_memmem_from() {
+                Some(0) => {}
+                Some(length) => for_short_texts = Some((length, plain())),
+                None => (parts, left) = (vec![plain()], Vec::new()),
+            }
         }
         for (least, width) in PARTS {
             let is_long = |number: &u32| strings[*number as usize].len() >= least;
@@ -72,7 +78,7 @@ impl Finder {
         parts.reverse();
         let compared = chain * strings.iter().map(Vec::len).max().unwrap_or(0).max(16);
         let longest_stretch = (COMPARED_PER_CHECK / compared.max(1)).clamp(64, BYTES_PER_CHECK);
-        Finder { strings: Strings::new(strings), parts, longest_stretch }
+        Finder { strings: Strings::new(strings), parts, longest_stretch, for_short_texts }
     }
 
     /// The preferred hit from `at` on that `accept` takes.
@@ -85,6 +91,11 @@ impl Finder {
         accept: impl Fn(Hit) -> bool,
     ) -> Option<Hit> {
         meter.ran |= Ran::LITERAL;
+        if let Some((length, part @ Part::Plain(_))) = &self.for_short_texts
+            && (at..at + length).contains(&text.len())
+        {
+            return part.find(&self.strings, text, at..text.len(), &accept);
+        }
         // The commonest case is kept short, as a search can take just a few nanoseconds.
         if let [Part::Few(probes)] = &self.parts[..] {
             let end = text.len().min(at + self.longest_stretch);

@@ -13,6 +13,9 @@ mod neon;
 
 use std::num::NonZeroU64;
 
+#[cfg(target_arch = "x86_64")]
+use super::masked::Masked;
+
 pub(super) const PROBES: usize = 3;
 /// Every offset is less than this.
 pub(super) const SPAN: usize = 32;
@@ -56,12 +59,16 @@ impl Cpu {
         Cpu::available().last().unwrap_or(Cpu(Level::Portable))
     }
 
-    /// Whether a sieve finds one plain string faster than the `memchr` crate does.
-    pub fn beats_memmem(self) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        return self.0 == Level::Avx512;
-        #[cfg(not(target_arch = "x86_64"))]
-        false
+    /// The length of text from which a sieve finds one plain string faster than the `memchr` crate.
+    pub fn beats_memmem_from(self) -> Option<usize> {
+        match self.0 {
+            // With no masked load, the end of a text takes extra work.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => Some(128),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => Some(0),
+            _ => None,
+        }
     }
 }
 
@@ -72,6 +79,9 @@ pub(super) struct Sieve {
     small_tables: [[u8; 128]; PROBES],
     tables: [Table; PROBES],
     offsets: [usize; PROBES],
+    /// If the tables use one bit alone, the byte that each probe wants.
+    #[cfg(target_arch = "x86_64")]
+    only_string: Option<[Masked; PROBES]>,
     cpu: Cpu,
 }
 
@@ -112,7 +122,14 @@ impl Sieve {
             }
             small
         };
-        Sieve { cpu, offsets, small_tables: tables.each_ref().map(shrink), tables }
+        Sieve {
+            cpu,
+            offsets,
+            small_tables: tables.each_ref().map(shrink),
+            #[cfg(target_arch = "x86_64")]
+            only_string: only_string(&tables),
+            tables,
+        }
     }
 
     /// The bits that the probes of position `at` have in common. Past the end of `text` are zeros.
@@ -147,11 +164,18 @@ impl Sieve {
     /// at each. Some that pass may lie past the end of `text`.
     #[inline(always)]
     pub fn sweep(&self, text: &[u8], start: usize, sweep: &mut Sweep) {
-        #[cfg(target_arch = "x86_64")]
-        if self.cpu.0 == Level::Avx512 {
+        match self.cpu.0 {
             // SAFETY: a `Cpu` of this level is made only where its features were detected.
-            return unsafe { avx512::sweep(self, &text[start..], sweep) };
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { avx2::sweep(self, &text[start..], sweep) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { avx512::sweep(self, &text[start..], sweep) },
+            _ => self.sweep_by_stretches(text, start, sweep),
         }
+    }
+
+    fn sweep_by_stretches(&self, text: &[u8], start: usize, sweep: &mut Sweep) {
         *sweep = Sweep::EMPTY;
         let (mut at, end) = (start, start + SWEEP);
         while let Some(stretch) = self.next(text, at, end) {
@@ -169,28 +193,16 @@ impl Sieve {
     }
 }
 
-/// Runs `sift` on 32 positions at a time. Near the end of `text` it is given a padded copy.
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
-#[inline(always)]
-fn by_32(
-    text: &[u8],
-    mut at: usize,
-    end: usize,
-    sift: impl Fn(&[u8; 32 + SPAN]) -> u32,
-) -> Option<Stretch> {
-    while at < end {
-        let passed = match text[at..].first_chunk() {
-            Some(bytes) => sift(bytes),
-            None => {
-                let mut padded = [0; 32 + SPAN];
-                padded[..text.len() - at].copy_from_slice(&text[at..]);
-                sift(&padded)
-            }
-        };
-        if let Some(passed) = NonZeroU64::new(passed.into()) {
-            return Some(Stretch { start: at, passed });
-        }
-        at += 32;
+/// If all the tables' entries are 0 or 1, the narrowest masked byte that covers each table.
+#[cfg(target_arch = "x86_64")]
+fn only_string(tables: &[Table; PROBES]) -> Option<[Masked; PROBES]> {
+    if tables.as_flattened().iter().any(|&bits| bits > 1) {
+        return None;
     }
-    None
+    let cover = |table: &Table| {
+        let mut passing = (0..=u8::MAX).filter(|&byte| table[usize::from(byte)] != 0);
+        let first = Masked::plain(passing.next()?);
+        Some(passing.fold(first, Masked::or))
+    };
+    Some([cover(&tables[0])?, cover(&tables[1])?, cover(&tables[2])?])
 }

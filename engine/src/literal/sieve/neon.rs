@@ -1,8 +1,9 @@
 //! A sieve in the instructions of NEON.
 
 use std::arch::aarch64::*;
+use std::num::NonZeroU64;
 
-use super::{PROBES, SPAN, Sieve, Stretch, by_32};
+use super::{PROBES, SPAN, Sieve, Stretch};
 
 #[target_feature(enable = "neon")]
 pub fn next(sieve: &Sieve, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
@@ -25,4 +26,29 @@ pub fn next(sieve: &Sieve, text: &[u8], at: usize, end: usize) -> Option<Stretch
         let fours = vpaddq_u8(pairs, pairs);
         vgetq_lane_u32(vreinterpretq_u32_u8(vpaddq_u8(fours, fours)), 0)
     })
+}
+
+/// Runs `sift` on 32 positions at a time. Near the end of `text` it is given a padded copy.
+#[inline(always)]
+fn by_32(
+    text: &[u8],
+    mut at: usize,
+    end: usize,
+    sift: impl Fn(&[u8; 32 + SPAN]) -> u32,
+) -> Option<Stretch> {
+    while at < end {
+        let passed = match text[at..].first_chunk() {
+            Some(bytes) => sift(bytes),
+            None => {
+                let mut padded = [0; 32 + SPAN];
+                padded[..text.len() - at].copy_from_slice(&text[at..]);
+                sift(&padded)
+            }
+        };
+        if let Some(passed) = NonZeroU64::new(passed.into()) {
+            return Some(Stretch { start: at, passed });
+        }
+        at += 32;
+    }
+    None
 }
