@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::num::NonZeroU64;
 
-use super::{PROBES, SPAN, SWEEP, Sieve, Stretch, Sweep};
+use super::mesh::{Mesh, PROBES, SPAN, SWEEP, Stretch, Sweep};
 use crate::literal::masked::Masked;
 use crate::literal::strings::word_at;
 
@@ -13,25 +13,25 @@ use crate::literal::strings::word_at;
 type Probed = [__m256i; PROBES];
 
 #[target_feature(enable = "avx2")]
-pub fn next(sieve: &Sieve, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
-    match sieve.only_string {
-        Some(bytes) => next_by(sieve, text, at, end, comparing(bytes)),
-        None => next_by(sieve, text, at, end, looking_up(sieve)),
+pub fn next(mesh: &Mesh, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
+    match mesh.only_string {
+        Some(bytes) => next_by(mesh, text, at, end, comparing(bytes)),
+        None => next_by(mesh, text, at, end, looking_up(mesh)),
     }
 }
 
 #[target_feature(enable = "avx2")]
-pub fn sweep(sieve: &Sieve, text: &[u8], sweep: &mut Sweep) {
-    match sieve.only_string {
-        Some(bytes) => sweep_by(sieve, text, sweep, comparing(bytes)),
-        None => sweep_by(sieve, text, sweep, looking_up(sieve)),
+pub fn sweep(mesh: &Mesh, text: &[u8], sweep: &mut Sweep) {
+    match mesh.only_string {
+        Some(bytes) => sweep_by(mesh, text, sweep, comparing(bytes)),
+        None => sweep_by(mesh, text, sweep, looking_up(mesh)),
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
 fn next_by(
-    sieve: &Sieve,
+    mesh: &Mesh,
     text: &[u8],
     mut at: usize,
     end: usize,
@@ -41,14 +41,14 @@ fn next_by(
     while at < whole_end {
         // SAFETY: `at` is at least `64 + SPAN` from the end.
         let bytes = unsafe { &*text.as_ptr().add(at).cast() };
-        if let Some(passed) = NonZeroU64::new(sift_64(sieve, bytes, &test)) {
+        if let Some(passed) = NonZeroU64::new(sift_64(mesh, bytes, &test)) {
             return Some(Stretch { start: at, passed });
         }
         at += 64;
     }
     while at < end {
         // SAFETY: this function has AVX2.
-        let probed = unsafe { probe_near_end(sieve, text, at) };
+        let probed = unsafe { probe_near_end(mesh, text, at) };
         if let Some(passed) = NonZeroU64::new(test(probed).into()) {
             return Some(Stretch { start: at, passed });
         }
@@ -59,16 +59,16 @@ fn next_by(
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn sweep_by(sieve: &Sieve, text: &[u8], sweep: &mut Sweep, test: impl Fn(Probed) -> u32) {
+fn sweep_by(mesh: &Mesh, text: &[u8], sweep: &mut Sweep, test: impl Fn(Probed) -> u32) {
     let count = text.len().min(SWEEP).div_ceil(64);
     let whole = count.min(text.len().saturating_sub(SPAN) / 64);
     for (word, passed) in sweep.passed[..whole].iter_mut().enumerate() {
         // SAFETY: each of the `whole` words starts at least `64 + SPAN` from the end.
-        *passed = sift_64(sieve, unsafe { &*text.as_ptr().add(64 * word).cast() }, &test);
+        *passed = sift_64(mesh, unsafe { &*text.as_ptr().add(64 * word).cast() }, &test);
     }
     for word in whole..count {
         // SAFETY: this function has AVX2.
-        let half = |at: usize| test(unsafe { probe_near_end(sieve, text, 64 * word + at) });
+        let half = |at: usize| test(unsafe { probe_near_end(mesh, text, 64 * word + at) });
         sweep.passed[word] = u64::from(half(0)) | u64::from(half(32)) << 32;
     }
     let empty = sweep.passed.as_chunks::<4>().0.iter().rev().fold(0, |later, four| {
@@ -83,15 +83,15 @@ fn sweep_by(sieve: &Sieve, text: &[u8], sweep: &mut Sweep, test: impl Fn(Probed)
 /// A bit for each of the first 64 positions that passes `test`.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn sift_64(sieve: &Sieve, bytes: &[u8; 64 + SPAN], test: &impl Fn(Probed) -> u32) -> u64 {
-    u64::from(test(probe(sieve, bytes))) | u64::from(test(probe(sieve, &bytes[32..]))) << 32
+fn sift_64(mesh: &Mesh, bytes: &[u8; 64 + SPAN], test: &impl Fn(Probed) -> u32) -> u64 {
+    u64::from(test(probe(mesh, bytes))) | u64::from(test(probe(mesh, &bytes[32..]))) << 32
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn probe(sieve: &Sieve, bytes: &[u8]) -> Probed {
+fn probe(mesh: &Mesh, bytes: &[u8]) -> Probed {
     let load = |probe: usize| {
-        let bytes = &bytes[sieve.offsets[probe] % SPAN..][..32];
+        let bytes = &bytes[mesh.offsets[probe] % SPAN..][..32];
         // SAFETY: the slice has the 32 bytes that are read.
         unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
     };
@@ -105,7 +105,7 @@ fn probe(sieve: &Sieve, bytes: &[u8]) -> Probed {
 ///
 /// The processor has AVX2. To name that feature would forbid `inline(always)`.
 #[inline(always)]
-unsafe fn probe_near_end(sieve: &Sieve, text: &[u8], at: usize) -> Probed {
+unsafe fn probe_near_end(mesh: &Mesh, text: &[u8], at: usize) -> Probed {
     /// From its byte `n` on, a shuffle that moves bytes down by `n`. A high bit gives a zero.
     const MOVES: [[u8; 16]; 2] =
         [[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], [0x80; 16]];
@@ -113,7 +113,7 @@ unsafe fn probe_near_end(sieve: &Sieve, text: &[u8], at: usize) -> Probed {
     unsafe {
         let moves = |by: usize| _mm_loadu_si128(MOVES.as_flattened()[by.min(16)..].as_ptr().cast());
         let mut probed = [_mm256_setzero_si256(); PROBES];
-        let starts = probed.iter_mut().zip(sieve.offsets.map(|offset| at + offset));
+        let starts = probed.iter_mut().zip(mesh.offsets.map(|offset| at + offset));
         if let Some(last) = text.len().checked_sub(16) {
             for (bytes, start) in starts {
                 let (low, high) = (start.min(last), (start + 16).min(last));
@@ -155,9 +155,9 @@ fn comparing(bytes: [Masked; PROBES]) -> impl Fn(Probed) -> u32 {
 /// Passes the positions whose entries in the small tables have a bit in common.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn looking_up(sieve: &Sieve) -> impl Fn(Probed) -> u32 {
+fn looking_up(mesh: &Mesh) -> impl Fn(Probed) -> u32 {
     let table = |probe: usize, half: usize| {
-        let entries = &sieve.small_tables[probe][16 * half..][..16];
+        let entries = &mesh.small_tables[probe][16 * half..][..16];
         // SAFETY: the slice has the 16 bytes that are read.
         _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(entries.as_ptr().cast()) })
     };

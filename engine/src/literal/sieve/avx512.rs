@@ -3,11 +3,11 @@
 use std::arch::x86_64::*;
 use std::num::NonZeroU64;
 
-use super::{PROBES, SPAN, SWEEP, Sieve, Stretch, Sweep};
+use super::mesh::{Mesh, PROBES, SPAN, SWEEP, Stretch, Sweep};
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub fn next(sieve: &Sieve, text: &[u8], mut at: usize, end: usize) -> Option<Stretch> {
-    let wide = Wide::new(sieve);
+pub fn next(mesh: &Mesh, text: &[u8], mut at: usize, end: usize) -> Option<Stretch> {
+    let wide = Wide::new(mesh);
     let whole_end = end.min(text.len().saturating_sub(64 + SPAN));
     while at < whole_end {
         // SAFETY: `at` is at least `64 + SPAN` from the end.
@@ -26,8 +26,8 @@ pub fn next(sieve: &Sieve, text: &[u8], mut at: usize, end: usize) -> Option<Str
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-pub fn sweep(sieve: &Sieve, text: &[u8], sweep: &mut Sweep) {
-    let wide = Wide::new(sieve);
+pub fn sweep(mesh: &Mesh, text: &[u8], sweep: &mut Sweep) {
+    let wide = Wide::new(mesh);
     let count = text.len().min(SWEEP).div_ceil(64);
     let whole = count.min(text.len().saturating_sub(SPAN) / 64);
     for (word, passed) in sweep.passed[..whole].iter_mut().enumerate() {
@@ -54,15 +54,15 @@ struct Wide {
 impl Wide {
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vbmi")]
-    fn new(sieve: &Sieve) -> Wide {
+    fn new(mesh: &Mesh) -> Wide {
         let table = |probe: usize, half: usize| {
-            let entries = &sieve.small_tables[probe][64 * half..][..64];
+            let entries = &mesh.small_tables[probe][64 * half..][..64];
             // SAFETY: the slice has the 64 bytes that are read.
             unsafe { _mm512_loadu_si512(entries.as_ptr().cast()) }
         };
         let tables =
             [[table(0, 0), table(0, 1)], [table(1, 0), table(1, 1)], [table(2, 0), table(2, 1)]];
-        Wide { tables, offsets: sieve.offsets }
+        Wide { tables, offsets: mesh.offsets }
     }
 
     /// A bit for each of the 64 positions from `at` that passes.

@@ -8,19 +8,14 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod mesh;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 
 use std::num::NonZeroU64;
 
-#[cfg(target_arch = "x86_64")]
-use super::masked::Masked;
-
-pub(super) const PROBES: usize = 3;
-/// Every offset is less than this.
-pub(super) const SPAN: usize = 32;
-
-pub(super) type Table = [u8; 256];
+use mesh::Mesh;
+pub(super) use mesh::{PROBES, SPAN, SWEEP, Stretch, Sweep, Table};
 
 /// The instructions that a sieve runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,39 +67,10 @@ impl Cpu {
     }
 }
 
-// A table that straddles two cache lines is slow to load.
-#[repr(C, align(64))]
 pub(super) struct Sieve {
-    /// With AVX-512, by a byte's low seven bits. Otherwise, 16 by its low four and 16 by its high four.
-    small_tables: [[u8; 128]; PROBES],
+    mesh: Mesh,
     tables: [Table; PROBES],
-    offsets: [usize; PROBES],
-    /// If the tables use one bit alone, the byte that each probe wants.
-    #[cfg(target_arch = "x86_64")]
-    only_string: Option<[Masked; PROBES]>,
     cpu: Cpu,
-}
-
-/// Positions from `start` on, with a bit for each that may pass. It ends with the last such bit.
-pub(super) struct Stretch {
-    pub start: usize,
-    pub passed: NonZeroU64,
-}
-
-/// A sweep covers this many words of 64 positions.
-const SWEEP_WORDS: usize = 64;
-pub(super) const SWEEP: usize = 64 * SWEEP_WORDS;
-
-/// The positions that may pass, among the [`SWEEP`] from some start on.
-pub(super) struct Sweep {
-    /// A bit for each position.
-    pub passed: [u64; SWEEP_WORDS],
-    /// A bit for each of those words that counts. The others are stale.
-    pub words: u64,
-}
-
-impl Sweep {
-    pub const EMPTY: Sweep = Sweep { passed: [0; _], words: 0 };
 }
 
 impl Sieve {
@@ -122,20 +88,19 @@ impl Sieve {
             }
             small
         };
-        Sieve {
-            cpu,
-            offsets,
+        let mesh = Mesh {
             small_tables: tables.each_ref().map(shrink),
+            offsets,
             #[cfg(target_arch = "x86_64")]
-            only_string: only_string(&tables),
-            tables,
-        }
+            only_string: mesh::only_string(&tables),
+        };
+        Sieve { mesh, tables, cpu }
     }
 
     /// The bits that the probes of position `at` have in common. Past the end of `text` are zeros.
     #[inline(always)]
     pub fn bits_at(&self, text: &[u8], at: usize) -> u8 {
-        let byte = |probe: usize| text.get(at + self.offsets[probe]).copied().unwrap_or(0);
+        let byte = |probe: usize| text.get(at + self.mesh.offsets[probe]).copied().unwrap_or(0);
         (0..PROBES).fold(u8::MAX, |bits, probe| bits & self.tables[probe][usize::from(byte(probe))])
     }
 
@@ -150,13 +115,13 @@ impl Sieve {
             }
             // SAFETY: a `Cpu` of this level is made only where its features were detected.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { avx2::next(self, text, at, end) },
+            Level::Avx2 => unsafe { avx2::next(&self.mesh, text, at, end) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { avx512::next(self, text, at, end) },
+            Level::Avx512 => unsafe { avx512::next(&self.mesh, text, at, end) },
             // SAFETY: as above.
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Level::Neon => unsafe { neon::next(self, text, at, end) },
+            Level::Neon => unsafe { neon::next(&self.mesh, text, at, end) },
         }
     }
 
@@ -167,10 +132,10 @@ impl Sieve {
         match self.cpu.0 {
             // SAFETY: a `Cpu` of this level is made only where its features were detected.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { avx2::sweep(self, &text[start..], sweep) },
+            Level::Avx2 => unsafe { avx2::sweep(&self.mesh, &text[start..], sweep) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { avx512::sweep(self, &text[start..], sweep) },
+            Level::Avx512 => unsafe { avx512::sweep(&self.mesh, &text[start..], sweep) },
             _ => self.sweep_by_stretches(text, start, sweep),
         }
     }
@@ -191,18 +156,4 @@ impl Sieve {
             }
         }
     }
-}
-
-/// If all the tables' entries are 0 or 1, the narrowest masked byte that covers each table.
-#[cfg(target_arch = "x86_64")]
-fn only_string(tables: &[Table; PROBES]) -> Option<[Masked; PROBES]> {
-    if tables.as_flattened().iter().any(|&bits| bits > 1) {
-        return None;
-    }
-    let cover = |table: &Table| {
-        let mut passing = (0..=u8::MAX).filter(|&byte| table[usize::from(byte)] != 0);
-        let first = Masked::plain(passing.next()?);
-        Some(passing.fold(first, Masked::or))
-    };
-    Some([cover(&tables[0])?, cover(&tables[1])?, cover(&tables[2])?])
 }

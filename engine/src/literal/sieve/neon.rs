@@ -3,18 +3,18 @@
 use std::arch::aarch64::*;
 use std::num::NonZeroU64;
 
-use super::{PROBES, SPAN, Sieve, Stretch};
+use super::mesh::{Mesh, PROBES, SPAN, Stretch};
 
 #[target_feature(enable = "neon")]
-pub fn next(sieve: &Sieve, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
+pub fn next(mesh: &Mesh, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
     // SAFETY: the slice has the 16 bytes that are read.
     let load = |bytes: &[u8]| unsafe { vld1q_u8(bytes[..16].as_ptr()) };
-    let tables = sieve.small_tables.each_ref().map(|table| [load(table), load(&table[16..])]);
+    let tables = mesh.small_tables.each_ref().map(|table| [load(table), load(&table[16..])]);
     let weights = load(&[1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128]);
     let sift = |bytes: &[u8]| {
         let mut bits = vdupq_n_u8(u8::MAX);
         for probe in 0..PROBES {
-            let bytes = load(&bytes[sieve.offsets[probe] % SPAN..]);
+            let bytes = load(&bytes[mesh.offsets[probe] % SPAN..]);
             bits = vandq_u8(bits, vqtbl1q_u8(tables[probe][0], vandq_u8(bytes, vdupq_n_u8(15))));
             bits = vandq_u8(bits, vqtbl1q_u8(tables[probe][1], vshrq_n_u8(bytes, 4)));
         }
