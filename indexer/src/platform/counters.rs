@@ -66,8 +66,8 @@ fn with_avx2<const ARE_SHORT: bool>(members: &Members, text: &[u8]) -> Counters 
     let quarters = [0, 1, 2, 3].map(|number| &fours[number * count..][..count]);
     let (mut runs, mut longest) = ([least; 4], [least; 4]);
     for at in 0..count {
-        for number in 0..4 {
-            for byte in &quarters[number][at] {
+        for (number, quarter) in quarters.iter().enumerate() {
+            for byte in &quarter[at] {
                 runs[number] = step(runs[number], *byte);
                 longest[number] = _mm256_max_epi8(longest[number], runs[number]);
             }

@@ -37,7 +37,7 @@ fn the_output_is_ripgreps() {
             };
             text += rng.choice([" ", " ", "", "\n", "\n\n", "\r\n"]).unwrap();
         }
-        site.write(&format!("{file}.txt"), text + rng.choice(["name_7_tail", "x", "\n"]).unwrap());
+        site.write(format!("{file}.txt"), text + rng.choice(["name_7_tail", "x", "\n"]).unwrap());
     }
     let twins = Twins::new(site);
     twins.site.ok("csindex .");
