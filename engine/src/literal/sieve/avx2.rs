@@ -12,12 +12,47 @@ use crate::literal::strings::word_at;
 /// For each probe, its bytes at 32 positions.
 type Probed = [__m256i; PROBES];
 
+/// # Safety
+///
+/// The processor has AVX2.
+#[inline(always)]
+pub unsafe fn next(mesh: &Mesh, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
+    // SAFETY: the caller has AVX2.
+    unsafe {
+        match &mesh.only_string {
+            Some(bytes) if at < end && text.len() - at <= 64 => {
+                let passed = NonZeroU64::new(compare_last(mesh, bytes, text, at))?;
+                Some(Stretch { start: at, passed })
+            }
+            _ => next_in_long(mesh, text, at, end),
+        }
+    }
+}
+
 #[target_feature(enable = "avx2")]
-pub fn next(mesh: &Mesh, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
+fn next_in_long(mesh: &Mesh, text: &[u8], at: usize, end: usize) -> Option<Stretch> {
     match mesh.only_string {
         Some(bytes) => next_by(mesh, text, at, end, comparing(bytes)),
         None => next_by(mesh, text, at, end, looking_up(mesh)),
     }
+}
+
+/// A bit for each position from `at` whose probes find `bytes` within `text`, of which at most 64
+/// bytes are left. That is most lines, and it takes no loop.
+#[target_feature(enable = "avx2")]
+fn compare_last(mesh: &Mesh, bytes: &[Masked; PROBES], text: &[u8], at: usize) -> u64 {
+    // SAFETY: this function has AVX2.
+    let halves = unsafe { load_padded(text, [at, at + 32]) };
+    let mut passed = u64::MAX;
+    for (&Masked { value, mask }, offset) in bytes.iter().zip(mesh.offsets) {
+        let (value, mask) = (_mm256_set1_epi8(value as i8), _mm256_set1_epi8(mask as i8));
+        let equal = |half: __m256i| {
+            let equal = _mm256_cmpeq_epi8(_mm256_and_si256(half, mask), value);
+            u64::from(_mm256_movemask_epi8(equal) as u32)
+        };
+        passed &= (equal(halves[0]) | equal(halves[1]) << 32) >> (offset % SPAN);
+    }
+    passed
 }
 
 #[target_feature(enable = "avx2")]
@@ -48,7 +83,7 @@ fn next_by(
     }
     while at < end {
         // SAFETY: this function has AVX2.
-        let probed = unsafe { probe_near_end(mesh, text, at) };
+        let probed = unsafe { load_padded(text, mesh.offsets.map(|offset| at + offset)) };
         if let Some(passed) = NonZeroU64::new(test(probed).into()) {
             return Some(Stretch { start: at, passed });
         }
@@ -67,8 +102,9 @@ fn sweep_by(mesh: &Mesh, text: &[u8], sweep: &mut Sweep, test: impl Fn(Probed) -
         *passed = sift_64(mesh, unsafe { &*text.as_ptr().add(64 * word).cast() }, &test);
     }
     for word in whole..count {
+        let starts = |at: usize| mesh.offsets.map(|offset| 64 * word + at + offset);
         // SAFETY: this function has AVX2.
-        let half = |at: usize| test(unsafe { probe_near_end(mesh, text, 64 * word + at) });
+        let half = |at: usize| test(unsafe { load_padded(text, starts(at)) });
         sweep.passed[word] = u64::from(half(0)) | u64::from(half(32)) << 32;
     }
     let empty = sweep.passed.as_chunks::<4>().0.iter().rev().fold(0, |later, four| {
@@ -98,22 +134,22 @@ fn probe(mesh: &Mesh, bytes: &[u8]) -> Probed {
     [load(0), load(1), load(2)]
 }
 
-/// Like [`probe`] from `at`, with zeros for the bytes past the end of `text`. A padded copy would do,
-/// but on short lines it takes longer than the search.
+/// The 32 bytes from each of `starts`, with zeros for those past the end of `text`. A padded copy
+/// would do, but on short lines it takes longer than the search.
 ///
 /// # Safety
 ///
 /// The processor has AVX2. To name that feature would forbid `inline(always)`.
 #[inline(always)]
-unsafe fn probe_near_end(mesh: &Mesh, text: &[u8], at: usize) -> Probed {
+unsafe fn load_padded<const N: usize>(text: &[u8], starts: [usize; N]) -> [__m256i; N] {
     /// From its byte `n` on, a shuffle that moves bytes down by `n`. A high bit gives a zero.
     const MOVES: [[u8; 16]; 2] =
         [[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], [0x80; 16]];
     // SAFETY: each load is of 16 bytes from at most 16 before the end of its slice.
     unsafe {
         let moves = |by: usize| _mm_loadu_si128(MOVES.as_flattened()[by.min(16)..].as_ptr().cast());
-        let mut probed = [_mm256_setzero_si256(); PROBES];
-        let starts = probed.iter_mut().zip(mesh.offsets.map(|offset| at + offset));
+        let mut all = [_mm256_setzero_si256(); N];
+        let starts = all.iter_mut().zip(starts);
         if let Some(last) = text.len().checked_sub(16) {
             for (bytes, start) in starts {
                 let (low, high) = (start.min(last), (start + 16).min(last));
@@ -130,7 +166,7 @@ unsafe fn probe_near_end(mesh: &Mesh, text: &[u8], at: usize) -> Probed {
                 *bytes = _mm256_zextsi128_si256(_mm_shuffle_epi8(whole, moves(start)));
             }
         }
-        probed
+        all
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A sieve has three offsets, and for each a table from a byte to eight bits. It passes a position
 //! if the entries of the three bytes at those offsets from it have a bit in common. The vector forms
-//! have smaller tables, and so pass a few more positions, but never fewer.
+//! have smaller tables, and so pass a few more positions. They may drop only those at which the one
+//! string of a sieve would reach past the end of the text.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
