@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::num::NonZeroU64;
 
-use super::mesh::{Mesh, PROBES, SPAN, SWEEP, Stretch, Sweep};
+use super::mesh::{Mesh, PROBES, SPAN, Stretch, Sweep, end_of_whole_words, words_to_sweep};
 use crate::literal::masked::Masked;
 use crate::literal::strings::word_at;
 
@@ -72,7 +72,7 @@ fn next_by(
     end: usize,
     test: impl Fn(Probed) -> u32,
 ) -> Option<Stretch> {
-    let whole_end = end.min(text.len().saturating_sub(64 + SPAN));
+    let whole_end = end.min(end_of_whole_words(text));
     while at < whole_end {
         // SAFETY: `at` is at least `64 + SPAN` from the end.
         let bytes = unsafe { &*text.as_ptr().add(at).cast() };
@@ -95,8 +95,7 @@ fn next_by(
 #[inline]
 #[target_feature(enable = "avx2")]
 fn sweep_by(mesh: &Mesh, text: &[u8], sweep: &mut Sweep, test: impl Fn(Probed) -> u32) {
-    let count = text.len().min(SWEEP).div_ceil(64);
-    let whole = count.min(text.len().saturating_sub(SPAN) / 64);
+    let (whole, count) = words_to_sweep(text);
     for (word, passed) in sweep.passed[..whole].iter_mut().enumerate() {
         // SAFETY: each of the `whole` words starts at least `64 + SPAN` from the end.
         *passed = sift_64(mesh, unsafe { &*text.as_ptr().add(64 * word).cast() }, &test);

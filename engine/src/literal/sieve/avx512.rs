@@ -3,12 +3,12 @@
 use std::arch::x86_64::*;
 use std::num::NonZeroU64;
 
-use super::mesh::{Mesh, PROBES, SPAN, SWEEP, Stretch, Sweep};
+use super::mesh::{Mesh, PROBES, Stretch, Sweep, end_of_whole_words, words_to_sweep};
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 pub fn next(mesh: &Mesh, text: &[u8], mut at: usize, end: usize) -> Option<Stretch> {
     let wide = Wide::new(mesh);
-    let whole_end = end.min(text.len().saturating_sub(64 + SPAN));
+    let whole_end = end.min(end_of_whole_words(text));
     while at < whole_end {
         // SAFETY: `at` is at least `64 + SPAN` from the end.
         if let Some(passed) = NonZeroU64::new(unsafe { wide.sift(text, at) }) {
@@ -28,8 +28,7 @@ pub fn next(mesh: &Mesh, text: &[u8], mut at: usize, end: usize) -> Option<Stret
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 pub fn sweep(mesh: &Mesh, text: &[u8], sweep: &mut Sweep) {
     let wide = Wide::new(mesh);
-    let count = text.len().min(SWEEP).div_ceil(64);
-    let whole = count.min(text.len().saturating_sub(SPAN) / 64);
+    let (whole, count) = words_to_sweep(text);
     for (word, passed) in sweep.passed[..whole].iter_mut().enumerate() {
         // SAFETY: each of the `whole` words starts at least `64 + SPAN` from the end.
         *passed = unsafe { wide.sift(text, 64 * word) };

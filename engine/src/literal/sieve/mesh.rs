@@ -45,6 +45,23 @@ impl Sweep {
     pub const EMPTY: Sweep = Sweep { passed: [0; _], words: 0 };
 }
 
+/// A word of 64 positions that starts before this is at least `64 + SPAN` from the end of `text`,
+/// so its probes can be read unchecked.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn end_of_whole_words(text: &[u8]) -> usize {
+    text.len().saturating_sub(64 + SPAN)
+}
+
+/// How many words of a sweep over `text` start at least `64 + SPAN` from its end, and how many
+/// there are in all.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn words_to_sweep(text: &[u8]) -> (usize, usize) {
+    let count = text.len().min(SWEEP).div_ceil(64);
+    (count.min(text.len().saturating_sub(SPAN) / 64), count)
+}
+
 /// If all the tables' entries are 0 or 1, the narrowest masked byte that covers each table.
 #[cfg(target_arch = "x86_64")]
 pub(super) fn only_string(tables: &[Table; PROBES]) -> Option<[Masked; PROBES]> {
